@@ -1,0 +1,18 @@
+package study
+
+// Chart is the data for one plot of curves. It holds numbers and words only;
+// the plotting package draws it.
+type Chart struct {
+	Title, XLabel, YLabel string
+	LogX, LogY            bool
+	Curves                []Curve
+	Slopes                []float64 // reference slopes, for a log-log chart
+}
+
+// Curve is one line of a Chart.
+type Curve struct {
+	Label   string
+	X, Y    []float64
+	Markers bool // mark each point, as for measurements
+	Dashed  bool // as for predictions and quoted values
+}

@@ -1,0 +1,57 @@
+package parallel
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"strings"
+	"testing"
+)
+
+func TestSumIsTheSameOnAnyNumberOfCores(t *testing.T) {
+	harmonic := func(cores int) float64 {
+		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
+		return Sum(100003, 97, func(lo, hi int) (s float64) {
+			for i := lo; i < hi; i++ {
+				s += 1 / float64(i+1)
+			}
+			return s
+		})
+	}
+	if one, many := harmonic(1), harmonic(7); one != many || one < 12.0901 || one > 12.0902 {
+		t.Errorf("got %v on one core and %v on seven, want 12.09018 on both", one, many)
+	}
+}
+
+func TestForReturnsTheFirstError(t *testing.T) {
+	err := For(t.Context(), 1000, 1, func(lo, _ int) error {
+		if lo >= 500 {
+			return fmt.Errorf("piece %d", lo)
+		}
+		return nil
+	})
+	if err == nil || err.Error() != "piece 500" {
+		t.Errorf("got %v, want piece 500", err)
+	}
+}
+
+func TestForStopsWhenCancelled(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if err := For(ctx, 10, 1, func(_, _ int) error { return errors.New("ran") }); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func culprit() { panic("boom") }
+
+func TestPanicKeepsItsStack(t *testing.T) {
+	defer func() {
+		p, ok := recover().(*Panic)
+		if !ok || p.Value != "boom" || !strings.Contains(p.Error(), "culprit") {
+			t.Errorf("got %v", p)
+		}
+	}()
+	Do(8, 1, func(_, _ int) { Do(8, 1, func(_, _ int) { culprit() }) })
+}
