@@ -1,0 +1,2 @@
+// Package frac is fractional calculus in one variable.
+package frac
