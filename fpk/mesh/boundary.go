@@ -1,0 +1,149 @@
+package mesh
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Everywhere stands for the whole boundary where the name of a part is asked for.
+const Everywhere = "*"
+
+// Parts returns the names of the boundary parts, sorted.
+func (m *Mesh) Parts() []string { return slices.Sorted(maps.Keys(m.parts)) }
+
+// PartEdges returns the edges of a boundary part in ascending order, or those
+// of the whole boundary for [Everywhere]. Parts from a file may overlap, and
+// the parts need not cover the boundary.
+func (m *Mesh) PartEdges(name string) ([]int, error) {
+	part, ok := m.parts[name]
+	switch {
+	case name == Everywhere:
+		part = m.boundary
+	case !ok && len(m.parts) == 0:
+		return nil, fmt.Errorf("the mesh has no boundary part %q, nor any other: name one with WithPart, or use mesh.Everywhere", name)
+	case !ok:
+		return nil, fmt.Errorf("the mesh has no boundary part %q: its parts are %s", name, quoted(m.Parts()))
+	}
+	edges := make([]int, len(part))
+	for i, e := range part {
+		edges[i] = int(e)
+	}
+	return edges, nil
+}
+
+// WithPart returns a mesh in which the boundary edges whose midpoints satisfy
+// in belong to the named part, and to no other. A part that has the name
+// already grows, and one that is left with no edges is dropped. The new mesh
+// shares its triangles with m, which does not change.
+//
+// It is an error if no edge is chosen.
+func (m *Mesh) WithPart(name string, in func(x, y float64) bool) (*Mesh, error) {
+	if name == "" || name == Everywhere {
+		return nil, fmt.Errorf("mesh.WithPart: a part cannot be called %q; choose another name", name)
+	}
+	if in == nil {
+		return nil, errors.New("mesh.WithPart: the function that chooses the edges is nil")
+	}
+	var chosen []int32
+	for _, e := range m.boundary {
+		if p := midpoint(m.points[m.edges[e][0]], m.points[m.edges[e][1]]); in(p.X, p.Y) {
+			chosen = append(chosen, e)
+		}
+	}
+	if len(chosen) == 0 {
+		return nil, fmt.Errorf("mesh.WithPart: part %q is empty: the function is false at the midpoints of all %d boundary edges, which lie between %v and %v; "+
+			"allow for rounding, as in x > 0.999, or use a finer mesh if the part is shorter than an edge (h = %.3g)",
+			name, len(m.boundary), m.bounds.lo, m.bounds.hi, m.size)
+	}
+	named := *m
+	named.parts = map[string][]int32{}
+	named.addPart(name, chosen)
+	for other, edges := range m.parts {
+		named.addPart(other, slices.DeleteFunc(slices.Clone(edges), func(e int32) bool {
+			_, taken := slices.BinarySearch(chosen, e)
+			return taken
+		}))
+	}
+	return &named, nil
+}
+
+// addPart adds edges to a part of a mesh that is still being built.
+func (m *Mesh) addPart(name string, edges []int32) {
+	if len(edges) == 0 {
+		return
+	}
+	if m.parts == nil {
+		m.parts = map[string][]int32{}
+	}
+	all := slices.Concat(m.parts[name], edges)
+	slices.Sort(all)
+	m.parts[name] = slices.Compact(all)
+}
+
+// quoted lists names for a message.
+func quoted(names []string) string {
+	const most = 24
+	var list []string
+	for _, name := range names[:min(len(names), most)] {
+		list = append(list, strconv.Quote(name))
+	}
+	if len(names) > most {
+		list = append(list, fmt.Sprintf("and %d more", len(names)-most))
+	}
+	return strings.Join(list, ", ")
+}
+
+// Convex reports whether the domain is convex, to within rounding. One with a
+// hole or in several pieces is not.
+func (m *Mesh) Convex() bool {
+	chains := m.chains()
+	if len(chains) != 1 {
+		return false
+	}
+	loop := chains[0][1:]
+	for i := range loop {
+		a, b, c := m.points[loop[i]], m.points[loop[(i+1)%len(loop)]], m.points[loop[(i+2)%len(loop)]]
+		ab, bc := distance(a, b), distance(b, c)
+		if cross(a, b, c) < -1e-9*ab*bc-m.bounds.slack()*(ab+bc) {
+			return false
+		}
+	}
+	return true
+}
+
+// chains returns the boundary as runs of points with the domain on their left.
+// A run ends where it began, or at a point where the boundary touches itself.
+func (m *Mesh) chains() [][]int32 {
+	starts := make([]int32, len(m.boundary))
+	next := make(map[int32][]int32, len(m.boundary))
+	for i, e := range m.boundary {
+		t := m.edgeTriangles[e][0]
+		k := slices.Index(m.triangleEdges[t][:], e)
+		starts[i] = m.triangles[t][(k+1)%3]
+		next[starts[i]] = append(next[starts[i]], m.triangles[t][(k+2)%3])
+	}
+	var chains [][]int32
+	for _, branches := range []int{2, 1} { // first the runs between such points, then the loops
+		for _, start := range starts {
+			if len(next[start]) < branches {
+				continue
+			}
+			seconds := next[start]
+			delete(next, start)
+			for _, p := range seconds {
+				chain := []int32{start, p}
+				for len(next[p]) == 1 {
+					after := next[p][0]
+					delete(next, p)
+					chain, p = append(chain, after), after
+				}
+				chains = append(chains, chain)
+			}
+		}
+	}
+	return chains
+}

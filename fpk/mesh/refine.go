@@ -1,0 +1,43 @@
+package mesh
+
+import "fmt"
+
+// Refine returns the mesh in which each triangle is cut into four at the
+// midpoints of its edges, which halves h. Triangle t becomes triangles 4t to
+// 4t+3. The domain, the boundary parts and the numbers of the old points stay
+// the same, so a refined [Disc] is no rounder than it was.
+//
+// It panics if the result would have more than [MaxTriangles] triangles, or
+// triangles so small that rounding would lose them.
+func (m *Mesh) Refine() *Mesh {
+	if err := checkCount(4 * float64(len(m.triangles))); err != nil {
+		panic(fmt.Errorf("mesh.Refine: %w", err))
+	}
+	old := int32(len(m.points))
+	points := append(make([]Point, 0, len(m.points)+len(m.edges)), m.points...)
+	for _, v := range m.edges {
+		points = append(points, midpoint(m.points[v[0]], m.points[v[1]]))
+	}
+	triangles := make([][3]int32, 0, 4*len(m.triangles))
+	for t, v := range m.triangles {
+		e := m.triangleEdges[t]
+		a, b, c := old+e[0], old+e[1], old+e[2]
+		if degenerate(points[a], points[b], points[c]) {
+			panic(fmt.Errorf("mesh.Refine: the pieces of triangle %d, at %v, would be lost in the rounding of the coordinates; move the domain to the origin", t, points[a]))
+		}
+		triangles = append(triangles, [3]int32{v[0], c, b}, [3]int32{c, v[1], a}, [3]int32{b, a, v[2]}, [3]int32{a, b, c})
+	}
+	fine := assemble(points, triangles)
+	fine.notes = m.notes
+	for name, edges := range m.parts {
+		halves := make([]int32, 0, 2*len(edges))
+		for _, e := range edges {
+			for _, end := range m.edges[e] {
+				half, _ := fine.findEdge(end, old+e)
+				halves = append(halves, half)
+			}
+		}
+		fine.addPart(name, halves)
+	}
+	return fine
+}
