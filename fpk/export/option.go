@@ -1,0 +1,12 @@
+// Package export writes solutions to files that other programs read: VTU and
+// PVD for ParaView, and CSV for spreadsheets and data frames.
+//
+// A file appears whole or not at all. One that exists with other content is
+// left alone, with an error, unless the option [Overwrite] is given.
+package export
+
+// Option changes how a file is written.
+type Option int
+
+// Overwrite allows an existing file with other content to be replaced.
+const Overwrite Option = 1
