@@ -1,0 +1,100 @@
+package exact
+
+import "sync/atomic"
+
+// Field is a weighted sum of classical solutions, such as the solution at one
+// time. Its methods take points of the unit square.
+type Field struct {
+	x, y    *axis
+	weights []float64
+	dilated bool
+	cells   []atomic.Pointer[cell]
+}
+
+// A cell holds the coefficient of ξⁱ ηᵏ at [i][k].
+type cell [order]polynomial
+
+func (s *Solution) field(weights []float64) *Field {
+	return &Field{x: s.x, y: s.y, weights: weights, cells: make([]atomic.Pointer[cell], len(s.x.panels)*len(s.y.panels))}
+}
+
+// U returns the value of the field.
+func (f *Field) U(x, y float64) float64 {
+	i, xi := f.x.locate(x)
+	k, eta := f.y.locate(y)
+	c := f.cell(i, k)
+	var along polynomial
+	for n := range c {
+		along[n] = c[n].at(eta)
+	}
+	return along.at(xi)
+}
+
+// Jet returns the value of the field and its gradient.
+func (f *Field) Jet(x, y float64) (u, ux, uy float64) {
+	i, xi := f.x.locate(x)
+	k, eta := f.y.locate(y)
+	c := f.cell(i, k)
+	var along, across polynomial
+	for n := range c {
+		along[n], across[n] = c[n].at(eta), c[n].slope(eta)
+	}
+	return along.at(xi), along.slope(xi) * f.x.panels[i].scale, across.at(xi) * f.y.panels[k].scale
+}
+
+// Flux returns -∇u + F u for the solution's constant force F.
+func (f *Field) Flux(x, y float64) (qx, qy float64) {
+	u, ux, uy := f.Jet(x, y)
+	return f.x.heat.force*u - ux, f.y.heat.force*u - uy
+}
+
+// Dilated returns div(u (x, y)), the drift term of the paper's force.
+func (f *Field) Dilated() *Field {
+	return &Field{f.x, f.y, f.weights, true, make([]atomic.Pointer[cell], len(f.cells))}
+}
+
+func (f *Field) cell(i, k int) *cell {
+	slot := &f.cells[i*len(f.y.panels)+k]
+	c := slot.Load()
+	if c == nil {
+		// Two goroutines may both get here; they store the same numbers.
+		c = f.tabulate(&f.x.panels[i], &f.y.panels[k])
+		slot.Store(c)
+	}
+	return c
+}
+
+func (f *Field) tabulate(px, py *panel) *cell {
+	c := new(cell)
+	xs, ys := px.polynomials(), py.polynomials()
+	for j, w := range f.weights {
+		y := &ys[j]
+		y0, y1, y2, y3, y4, y5, y6, y7 := y[0], y[1], y[2], y[3], y[4], y[5], y[6], y[7]
+		for i := range c {
+			a, row := w*xs[j][i], &c[i]
+			row[0] += a * y0
+			row[1] += a * y1
+			row[2] += a * y2
+			row[3] += a * y3
+			row[4] += a * y4
+			row[5] += a * y5
+			row[6] += a * y6
+			row[7] += a * y7
+		}
+	}
+	if f.dilated {
+		// 2u + x u_x + y u_y, where x ∂/∂x = (ξ + centre scale) ∂/∂ξ.
+		for i := range order {
+			for k := range order {
+				c[i][k] *= float64(2 + i + k)
+				if i+1 < order {
+					c[i][k] += px.centre * px.scale * float64(i+1) * c[i+1][k]
+				}
+				if k+1 < order {
+					c[i][k] += py.centre * py.scale * float64(k+1) * c[i][k+1]
+				}
+			}
+		}
+	}
+	return c
+}
