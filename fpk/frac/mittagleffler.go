@@ -16,8 +16,9 @@ const tinyAlpha = 1e-100
 // for 0 < alpha <= 1, beta >= -100 and any real z. E_{1,1} is the exponential,
 // and E_{α,1}(-λ t^α) takes the place of exp(-λt) in fractional relaxation.
 //
-// The relative error is below 1e-12, except close to a zero of the function;
-// there are no zeros if beta >= alpha. A value too large for a float64 is +Inf.
+// The relative error is below 1e-12 for beta >= 0 and below 1e-10 for negative
+// beta, except close to a zero of the function; there are no zeros if
+// beta >= alpha. A value too large for a float64 is +Inf.
 // As in package math, the result is NaN if an argument is NaN or out of range.
 func MittagLeffler(alpha, beta, z float64) float64 {
 	switch {

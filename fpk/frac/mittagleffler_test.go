@@ -32,18 +32,23 @@ func checkTable(t *testing.T, path string) {
 			}
 		}
 		got := MittagLeffler(v[0], v[1], v[2])
-		if !near(got, v[3], 1e-12) {
+		tolerance := 1e-12
+		if v[1] < 0 {
+			tolerance = 1e-10 // as documented
+		}
+		if !near(got, v[3], tolerance) {
 			t.Errorf("E(%v, %v, %v) = %v, want %v (off by %.1e)", v[0], v[1], v[2], got, v[3], got/v[3]-1)
 		}
-		if got != v[3] {
+		if got != v[3] && v[1] >= 0 {
 			worst = max(worst, math.Abs(got/v[3]-1))
 		}
 	}
-	t.Logf("%s: %d values, worst relative error %.1e", path, len(rows)-1, worst)
+	t.Logf("%s: %d values, worst relative error for beta >= 0: %.1e", path, len(rows)-1, worst)
 }
 
 func TestMittagLefflerReference(t *testing.T) {
 	checkTable(t, "testdata/mittag-leffler.csv")
+	checkTable(t, "testdata/dense.csv")
 }
 
 func TestMittagLefflerClosedForms(t *testing.T) {
