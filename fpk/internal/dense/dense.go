@@ -1,0 +1,95 @@
+// Package dense has the kernels of dense linear algebra in which the solver
+// spends its time.
+//
+// Matrices are row-major: entry (i, j) of a is a[i*lda+j]. Every function is
+// serial, makes no garbage, and is meant for tiny and skinny shapes as much as
+// for large ones. A result must not overlap an operand. A slice too short for
+// its shape is a panic.
+//
+// On amd64 processors with AVX2 and FMA the kernels are in assembly; elsewhere,
+// and with the build tag purego, they are in Go. The two differ by rounding.
+package dense
+
+// Dot returns the inner product of x and y[:len(x)].
+func Dot(x, y []float64) float64 {
+	if len(x) == 0 {
+		return 0
+	}
+	_ = y[len(x)-1]
+	if useAVX2 {
+		return dotAVX2(len(x), &x[0], &y[0])
+	}
+	return dotGo(x, y)
+}
+
+// Axpy adds alpha x to y[:len(x)].
+func Axpy(alpha float64, x, y []float64) {
+	if len(x) == 0 {
+		return
+	}
+	_ = y[len(x)-1]
+	if useAVX2 {
+		axpyAVX2(len(x), alpha, &x[0], &y[0])
+		return
+	}
+	axpyGo(alpha, x, y)
+}
+
+// MulVecAdd computes y(m) += alpha A(m×n) x(n).
+func MulVecAdd(m, n int, alpha float64, a []float64, lda int, x, y []float64) {
+	if m <= 0 || n <= 0 {
+		return
+	}
+	mustHold(a, m, n, lda)
+	_, _ = x[n-1], y[m-1]
+	if useAVX2 {
+		mulVecAVX2(m, n, alpha, &a[0], lda, &x[0], &y[0])
+		return
+	}
+	mulVecGo(m, n, alpha, a, lda, x, y)
+}
+
+// MulVecAddT computes y(n) += alpha A(m×n)ᵀ x(m).
+func MulVecAddT(m, n int, alpha float64, a []float64, lda int, x, y []float64) {
+	if m <= 0 || n <= 0 {
+		return
+	}
+	mustHold(a, m, n, lda)
+	_, _ = x[m-1], y[n-1]
+	switch {
+	case !useAVX2:
+		mulVecTGo(m, n, alpha, a, lda, x, 1, y)
+	case n <= 64:
+		mulVecTAVX2(m, n, alpha, &a[0], lda, &x[0], &y[0])
+	default:
+		// The processor can prefetch only so many long rows at once.
+		const rows = 8
+		for i := 0; i < m; i += rows {
+			mulVecTAVX2(min(rows, m-i), n, alpha, &a[i*lda], lda, &x[i], &y[0])
+		}
+	}
+}
+
+// Transpose sets B(n×m) to the transpose of A(m×n).
+func Transpose(m, n int, a []float64, lda int, b []float64, ldb int) {
+	if m <= 0 || n <= 0 {
+		return
+	}
+	mustHold(a, m, n, lda)
+	mustHold(b, n, m, ldb)
+	if !useAVX2 || m < 2 || n < 2 {
+		transposeGo(m, n, a, lda, b, ldb)
+		return
+	}
+	const rows = 32 // few enough for their cache lines to last across a pass
+	for i := 0; i < m; i += rows {
+		from := min(i, m-2)
+		transposeAVX2(min(rows, m-from), n, &a[from*lda], lda, &b[from], ldb)
+	}
+}
+
+// mustHold panics unless a holds an m×n matrix, with m, n > 0. The assembly
+// relies on it.
+func mustHold(a []float64, m, n, lda int) {
+	_ = a[(m-1)*lda:][n-1]
+}

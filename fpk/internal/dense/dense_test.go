@@ -1,0 +1,258 @@
+package dense
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+// matrix has NaN between its rows and after the last, so a kernel that reads
+// outside it spoils the result.
+type matrix struct {
+	m, n, ld int
+	v        []float64
+}
+
+func random(r *rand.Rand, m, n int) matrix {
+	a := matrix{m: m, n: n, ld: n + r.IntN(3)}
+	a.v = slices.Repeat([]float64{math.NaN()}, m*a.ld+8)
+	for i := range m {
+		for j := range n {
+			a.v[i*a.ld+j] = 2*r.Float64() - 1
+		}
+	}
+	return a
+}
+
+// result is random with a number between the rows, which a stray write changes.
+func result(r *rand.Rand, m, n int) matrix {
+	c := random(r, m, n)
+	for i, v := range c.v {
+		if math.IsNaN(v) {
+			c.v[i] = 7
+		}
+	}
+	return c
+}
+
+func (a matrix) at(i, j int) float64         { return a.v[i*a.ld+j] }
+func (a matrix) transposed(i, j int) float64 { return a.at(j, i) }
+
+// plus returns the entries of C + alpha A B, by the definition.
+func (a matrix) plus(alpha float64, k int, left, right func(i, j int) float64) []float64 {
+	sum := slices.Clone(a.v)
+	for i := range a.m {
+		for j := range a.n {
+			for l := range k {
+				sum[i*a.ld+j] += alpha * left(i, l) * right(l, j)
+			}
+		}
+	}
+	return sum
+}
+
+// onShapes runs test with each set of kernels, on every small shape and on
+// some that cross the sizes of the blocks.
+func onShapes(t *testing.T, test func(r *rand.Rand, m, n, k int) (got, want []float64)) {
+	shapes := [][3]int{{50, 61, 33}, {197, 53, 200}, {33, 300, 14}, {67, 7, 1030}, {65, 1, 1}}
+	for m := range 10 {
+		for n := range 54 {
+			for _, k := range []int{0, 1, 2, 3, 4, 7, 13} {
+				shapes = append(shapes, [3]int{m, n, k})
+			}
+		}
+	}
+	available := useAVX2
+	defer func() { useAVX2 = available }()
+	for _, useAVX2 = range slices.Compact([]bool{false, available}) {
+		r := rand.New(rand.NewPCG(1, 2))
+		for _, s := range shapes {
+			got, want := test(r, s[0], s[1], s[2])
+			for i := range want {
+				if !(math.Abs(got[i]-want[i]) < 1e-12) {
+					t.Fatalf("AVX2 %v, shape %v: entry %d is %g, want %g", useAVX2, s, i, got[i], want[i])
+				}
+			}
+		}
+	}
+}
+
+func TestMulAdd(t *testing.T) {
+	onShapes(t, func(r *rand.Rand, m, n, k int) (got, want []float64) {
+		a, b, c := random(r, m, k), random(r, k, n), result(r, m, n)
+		want = c.plus(-0.7, k, a.at, b.at)
+		MulAdd(m, n, k, -0.7, a.v, a.ld, b.v, b.ld, c.v, c.ld)
+		return c.v, want
+	})
+}
+
+func TestMulAddT(t *testing.T) {
+	onShapes(t, func(r *rand.Rand, m, n, k int) (got, want []float64) {
+		a, b, c := random(r, m, k), random(r, n, k), result(r, m, n)
+		want = c.plus(1.3, k, a.at, b.transposed)
+		MulAddT(m, n, k, 1.3, a.v, a.ld, b.v, b.ld, c.v, c.ld)
+		return c.v, want
+	})
+}
+
+func TestTMulAdd(t *testing.T) {
+	onShapes(t, func(r *rand.Rand, m, n, k int) (got, want []float64) {
+		a, b, c := random(r, k, m), random(r, k, n), result(r, m, n)
+		want = c.plus(0.4, k, a.transposed, b.at)
+		TMulAdd(m, n, k, 0.4, a.v, a.ld, b.v, b.ld, c.v, c.ld)
+		return c.v, want
+	})
+}
+
+func TestMulVecAdd(t *testing.T) {
+	onShapes(t, func(r *rand.Rand, m, n, _ int) (got, want []float64) {
+		a, x, y := random(r, m, n), random(r, 1, n), result(r, 1, m)
+		want = y.plus(-2, n, x.at, a.transposed)
+		MulVecAdd(m, n, -2, a.v, a.ld, x.v, y.v)
+		return y.v, want
+	})
+}
+
+func TestMulVecAddT(t *testing.T) {
+	onShapes(t, func(r *rand.Rand, m, n, _ int) (got, want []float64) {
+		a, x, y := random(r, m, n), random(r, 1, m), result(r, 1, n)
+		want = y.plus(3, m, x.at, a.at)
+		MulVecAddT(m, n, 3, a.v, a.ld, x.v, y.v)
+		return y.v, want
+	})
+}
+
+func TestDotAndAxpy(t *testing.T) {
+	onShapes(t, func(r *rand.Rand, _, n, _ int) (got, want []float64) {
+		x, y := random(r, 1, n), result(r, 1, n)
+		want = y.plus(0.3, 1, func(int, int) float64 { return 1 }, x.at)
+		dot := 0.0
+		for j := range n {
+			dot += x.v[j] * want[j]
+		}
+		Axpy(0.3, x.v[:n], y.v)
+		return append(y.v, Dot(x.v[:n], y.v)), append(want, dot)
+	})
+}
+
+func TestTranspose(t *testing.T) {
+	onShapes(t, func(r *rand.Rand, m, n, _ int) (got, want []float64) {
+		a, b := random(r, m, n), result(r, n, m)
+		want = slices.Clone(b.v)
+		for i := range m * n {
+			want[i/m*b.ld+i%m] = a.at(i%m, i/m)
+		}
+		Transpose(m, n, a.v, a.ld, b.v, b.ld)
+		return b.v, want
+	})
+}
+
+func TestTriangularSolvesUndoProducts(t *testing.T) {
+	upper := func(lu matrix, i, j int) float64 {
+		switch {
+		case i == j:
+			return 1 / lu.at(i, i)
+		case i < j:
+			return lu.at(i, j)
+		}
+		return 0
+	}
+	for name, c := range map[string]struct {
+		solve func(m, n int, lu []float64, ld int, x []float64, ldx int)
+		entry func(lu matrix, i, j int) float64
+	}{
+		"U":  {SolveU, upper},
+		"UT": {SolveUT, func(lu matrix, i, j int) float64 { return upper(lu, j, i) }},
+		"L": {SolveL, func(lu matrix, i, j int) float64 {
+			switch {
+			case i == j:
+				return 1
+			case i > j:
+				return lu.at(i, j)
+			}
+			return 0
+		}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			onShapes(t, func(r *rand.Rand, m, n, _ int) (got, want []float64) {
+				lu, x := random(r, m, m), result(r, m, n)
+				for i := range m {
+					for j := range m {
+						lu.v[i*lu.ld+j] /= float64(m)
+					}
+					lu.v[i*lu.ld+i] = 0.5 + r.Float64()
+				}
+				b := x.plus(1, m, func(i, j int) float64 {
+					if i == j {
+						return c.entry(lu, i, j) - 1
+					}
+					return c.entry(lu, i, j)
+				}, x.at)
+				c.solve(m, n, lu.v, lu.ld, b, x.ld)
+				return b, x.v
+			})
+		})
+	}
+}
+
+func TestShortSlicePanics(t *testing.T) {
+	whole := make([]float64, 16)
+	short := whole[:15]
+	for name, call := range map[string]func(){
+		"MulAdd A":   func() { MulAdd(4, 4, 4, 1, short, 4, whole, 4, whole, 4) },
+		"MulAdd B":   func() { MulAdd(4, 4, 4, 1, whole, 4, short, 4, whole, 4) },
+		"TMulAdd C":  func() { TMulAdd(4, 4, 4, 1, whole, 4, whole, 4, short, 4) },
+		"MulAddT":    func() { MulAddT(4, 4, 4, 1, whole, 4, short, 4, whole, 4) },
+		"MulVecAdd":  func() { MulVecAdd(1, 16, 1, whole, 16, short, whole) },
+		"MulVecAddT": func() { MulVecAddT(1, 16, 1, whole, 16, whole, short) },
+		"stride":     func() { MulVecAdd(2, 8, 1, whole, -1, whole, whole) },
+		"Dot":        func() { Dot(whole, short) },
+		"Axpy":       func() { Axpy(1, whole, short) },
+		"Transpose":  func() { Transpose(4, 4, whole, 4, short, 4) },
+		"SolveU":     func() { SolveU(4, 4, whole, 4, short, 4) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			defer func() {
+				if recover() == nil {
+					t.Error("no panic")
+				}
+			}()
+			call()
+		})
+	}
+}
+
+func BenchmarkProducts(b *testing.B) {
+	for _, s := range [][3]int{{6, 6, 9}, {32, 14, 60}, {32, 60, 14}, {32, 100000, 60}, {16, 60, 100000}, {1024, 1024, 256}} {
+		m, n, k := s[0], s[1], s[2]
+		x, y, z := slices.Repeat([]float64{1}, m*k), slices.Repeat([]float64{1}, k*n), make([]float64, m*n)
+		timed(b, fmt.Sprint("MulAdd", s), m*n*k, func() { MulAdd(m, n, k, 1, x, k, y, n, z, n) })
+		timed(b, fmt.Sprint("MulAddT", s), m*n*k, func() { MulAddT(m, n, k, 1, x, k, y, k, z, n) })
+		timed(b, fmt.Sprint("TMulAdd", s), m*n*k, func() { TMulAdd(m, n, k, 1, x, m, y, n, z, n) })
+	}
+	for _, s := range [][2]int{{9, 6}, {24, 14}, {64, 24}, {12, 500000}} {
+		m, n := s[0], s[1]
+		a, x, y := slices.Repeat([]float64{1}, m*n), make([]float64, n), make([]float64, m)
+		timed(b, fmt.Sprint("MulVecAdd", s), m*n, func() { MulVecAdd(m, n, 1, a, n, x, y) })
+		timed(b, fmt.Sprint("MulVecAddT", s), m*n, func() { MulVecAddT(m, n, 1, a, n, y, x) })
+	}
+}
+
+func timed(b *testing.B, name string, products int, f func()) {
+	b.Run(name, func(b *testing.B) {
+		for b.Loop() {
+			f()
+		}
+		b.ReportMetric(2e-9*float64(products)*float64(b.N)/b.Elapsed().Seconds(), "Gflop/s")
+	})
+}
+
+func TestMakeGivesZeros(t *testing.T) {
+	for _, n := range []int{0, 5, 1<<19 + 3} {
+		if !slices.Equal(Make(n), make([]float64, n)) {
+			t.Errorf("Make(%d) is not %[1]d zeros", n)
+		}
+	}
+}
