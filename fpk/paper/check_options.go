@@ -1,0 +1,98 @@
+package paper
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/fpklab/fpklab/internal/progress"
+)
+
+// CheckOptions chooses the problem on which a statement is checked. The zero
+// value gives the defaults. The domain is the unit square, with diffusivity 1,
+// no source and u = 0 on the boundary. The functions are called from several
+// goroutines.
+type CheckOptions struct {
+	// Alpha is the fractional order, from 0.05 to 1. Zero means 0.5.
+	Alpha float64
+	// Force is the driving force; it and its divergence should be bounded.
+	// Nil means the constant force (2, 1).
+	Force func(x, y float64) (fx, fy float64)
+	// Initial is the initial data. Nil means three in turn: "smooth",
+	// x(1-x)y(1-y); "hat", min(x,1-x) min(y,1-y); and "box", the indicator of
+	// [1/4, 3/4]².
+	Initial func(x, y float64) float64
+	// Smoothness is the δ, at most 2, for which Initial lies in Ḣ^δ or just
+	// fails to. Zero means: estimate it from the decay of Initial's sine
+	// coefficients. The three default data have δ = 2, 3/2 and 1/2.
+	Smoothness float64
+}
+
+// checker runs checks with one set of options, and keeps the solutions that
+// they share.
+type checker struct {
+	ctx     context.Context
+	options CheckOptions
+	alpha   float64
+	wrong   chkMisstatement
+}
+
+// chkMisstatement alters what the paper claims, so that tests can show that
+// each check can fail. The zero value alters nothing.
+type chkMisstatement struct {
+	h, tau, t float64 // added to the exponents in a bound
+	constant  float64 // the relative change of a known constant
+}
+
+func newChecker(ctx context.Context, o CheckOptions) (*checker, error) {
+	c := &checker{ctx: ctx, options: o, alpha: o.Alpha}
+	if o.Alpha == 0 {
+		c.alpha = 0.5
+	}
+	switch {
+	case !(0.05 <= c.alpha && c.alpha <= 1):
+		return nil, fmt.Errorf("paper: Alpha is %v; the checks need 0.05 <= Alpha <= 1, since they follow t^Alpha down to 1e-6", o.Alpha)
+	case !(0 <= o.Smoothness && o.Smoothness <= 2):
+		return nil, fmt.Errorf("paper: Smoothness is %v; give a value up to 2 (also for smoother data), or 0 to have it estimated", o.Smoothness)
+	case o.Smoothness != 0 && o.Initial == nil:
+		return nil, fmt.Errorf("paper: Smoothness is %v but Initial is nil; set Initial too, or leave both out", o.Smoothness)
+	}
+	return c, nil
+}
+
+// chkAll lists the checks in the order of the paper.
+var chkAll = []func(*checker) (Check, error){
+	(*checker).lemma1, (*checker).leibniz, (*checker).alikhanov, (*checker).positivity,
+}
+
+// Checks runs every check with the default options, in the order of the paper.
+func Checks(ctx context.Context) ([]Check, error) { return ChecksWith(ctx, CheckOptions{}) }
+
+// ChecksWith runs every check with the given options. The checks share their
+// solves, so this is faster than calling each in turn.
+func ChecksWith(ctx context.Context, o CheckOptions) ([]Check, error) {
+	c, err := newChecker(ctx, o)
+	if err != nil {
+		return nil, err
+	}
+	task := progress.Start("Checking the paper")
+	defer task.Done()
+	checks := make([]Check, len(chkAll))
+	for i, run := range chkAll {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if checks[i], err = run(c); err != nil {
+			return nil, err
+		}
+		task.Set(float64(i+1) / float64(len(chkAll)))
+	}
+	return checks, nil
+}
+
+func chkOne(o CheckOptions, run func(*checker) (Check, error)) (Check, error) {
+	c, err := newChecker(context.Background(), o)
+	if err != nil {
+		return Check{}, err
+	}
+	return run(c)
+}
