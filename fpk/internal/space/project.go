@@ -1,0 +1,152 @@
+package space
+
+import (
+	"context"
+	"math"
+
+	"github.com/fpklab/fpklab/fpk/internal/dense"
+	"github.com/fpklab/fpklab/fpk/internal/element"
+	"github.com/fpklab/fpklab/fpk/mesh"
+	"github.com/fpklab/fpklab/internal/parallel"
+)
+
+// Project returns the L² projection of f. It is not resolved if f is rough
+// nearly everywhere, as noise is.
+func Project(ctx context.Context, m *mesh.Mesh, degree int, f func(x, y float64) float64) (p Function, resolved bool, err error) {
+	n := element.Dim(degree)
+	table := element.Degree8.Table(n, true)
+	integrals, resolved, err := adaptive{
+		mesh: m, components: 1, width: n, minCells: 2048, maxCells: 1 << 20, tolerance: 1e-5,
+		f: func(x, y float64) (float64, float64) { return f(x, y), 0 },
+		integrate: func(c cell, area float64, v *sampled, dst []float64) {
+			scale := math.Sqrt(area) * 2 * c.part.Area()
+			if c.part == element.Reference {
+				dense.MulVecAddT(nodes, n, scale, table, n, v[0][:nodes], dst)
+				return
+			}
+			// Expand on the cell, then integrate that polynomial on fewer points.
+			var local, phi [element.MaxDim]float64
+			dense.MulVecAddT(nodes, n, scale, table, n, v[0][:nodes], local[:n])
+			for _, node := range element.Degree5 {
+				r, s := c.part.Map(node.R, node.S)
+				element.Scalars(r, s, phi[:n])
+				value := node.W * element.Value(local[:n], node.R, node.S)
+				for a := range dst {
+					dst[a] += value * phi[a]
+				}
+			}
+		},
+	}.run(ctx)
+	return Function{m, degree, integrals}, resolved, err
+}
+
+// PointValue returns the function whose inner product with another of its
+// degree is that one's value at (x, y), and false outside the mesh. It is the
+// projection of a unit point mass. On an edge or a corner, the triangles that
+// meet there share the mass by their angles.
+func PointValue(m *mesh.Mesh, degree int, x, y float64) (Function, bool) {
+	first, ok := m.Locate(x, y)
+	if !ok {
+		return Function{}, false
+	}
+	const touching = 1e-9
+	f, total := New(m, degree), 0.0
+	seen := map[int]bool{first: true, -1: true}
+	for queue := []int{first}; len(queue) > 0; queue = queue[1:] {
+		t := queue[0]
+		shape, corners := Triangle(m, t), m.Corners(t)
+		r, s := shape.Unmap(x, y)
+		angle := 2 * math.Pi
+		barycentric := [3]float64{1 - r - s, r, s}
+		for k, b := range barycentric {
+			if b > touching {
+				continue
+			}
+			angle = math.Pi
+			for _, other := range m.EdgeTriangles(m.TriangleEdges(t)[k]) {
+				if !seen[other] {
+					seen[other], queue = true, append(queue, other)
+				}
+			}
+		}
+		for k, p := range corners {
+			if i, j := (k+1)%3, (k+2)%3; barycentric[i] <= touching && barycentric[j] <= touching {
+				a, b := corners[i], corners[j]
+				angle = math.Atan2(2*shape.Area(), (a.X-p.X)*(b.X-p.X)+(a.Y-p.Y)*(b.Y-p.Y))
+			}
+		}
+		element.Scalars(r, s, f.On(t))
+		for a := range f.On(t) {
+			f.On(t)[a] *= angle / math.Sqrt(shape.Area())
+		}
+		total += angle
+	}
+	for i := range f.Coefficients {
+		f.Coefficients[i] /= total
+	}
+	return f, true
+}
+
+// ProjectOnEdges writes the first n Legendre coefficients of f along each
+// edge, in the edge's own direction, to dst.
+func ProjectOnEdges(m *mesh.Mesh, edges []int, n int, f func(x, y float64) float64, dst []float64) error {
+	table := make([][element.MaxEdge]float64, len(element.EdgeNodes))
+	for q, a := range element.EdgeNodes {
+		element.Legendre(a, table[q][:n])
+	}
+	clear(dst)
+	for i, edge := range edges {
+		ends := m.Edge(edge)
+		from, to := m.Point(ends[0]), m.Point(ends[1])
+		for q, a := range element.EdgeNodes {
+			x, y := from.X+a*(to.X-from.X), from.Y+a*(to.Y-from.Y)
+			v := f(x, y)
+			if v-v != 0 {
+				return NotFinite{v, x, y}
+			}
+			for j := range n {
+				dst[i*n+j] += element.EdgeWeights[q] * v * table[q][j]
+			}
+		}
+	}
+	return nil
+}
+
+// Fortin returns the flux in the element's space that has the same degrees of
+// freedom as w.
+func Fortin(ctx context.Context, m *mesh.Mesh, e *element.Mixed, w func(x, y float64) (wx, wy float64)) (x, y Function, err error) {
+	inX, _, err := Project(ctx, m, 1, func(x, y float64) float64 { v, _ := w(x, y); return v })
+	if err != nil {
+		return x, y, err
+	}
+	inY, _, err := Project(ctx, m, 1, func(x, y float64) float64 { _, v := w(x, y); return v })
+	if err != nil {
+		return x, y, err
+	}
+	x, y = New(m, e.FluxDegree), New(m, e.FluxDegree)
+	err = parallel.For(ctx, m.NumTriangles(), grain, func(lo, hi int) (err error) {
+		dofs, inside := make([]float64, e.Flux), element.Vector{make([]float64, 3), make([]float64, 3)}
+		for t := lo; t < hi && err == nil; t++ {
+			shape := Triangle(m, t)
+			pullBack := func(wx, wy float64) (float64, float64) {
+				return shape.Ys*wx - shape.Xs*wy, shape.Xr*wy - shape.Yr*wx
+			}
+			e.EdgeMoments(func(r, s float64) (float64, float64) {
+				px, py := shape.Map(r, s)
+				wx, wy := w(px, py)
+				if err == nil {
+					err = Finite(wx, wy, px, py)
+				}
+				return pullBack(wx, wy)
+			}, dofs)
+			root := math.Sqrt(shape.Area())
+			for a := range 3 {
+				inside[0][a], inside[1][a] = pullBack(inX.On(t)[a]/root, inY.On(t)[a]/root)
+			}
+			e.InteriorMoments(inside, dofs[3*e.Edge:])
+			e.Piola(shape, dofs, root, x.On(t), y.On(t))
+		}
+		return err
+	})
+	return x, y, err
+}
