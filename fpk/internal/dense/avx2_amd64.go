@@ -52,3 +52,8 @@ func transposeAVX2(m, n int, a *float64, lda int, b *float64, ldb int)
 
 //go:noescape
 func substituteAVX2(m, n int, t *float64, down, across int, scale bool, x *float64, ldx int)
+
+// scatterAVX2 is ScatterAdd for n places and order <= 3.
+//
+//go:noescape
+func scatterAVX2(order, n int, places *int32, a *float64, lda int, c *float64, ldc int)

@@ -50,3 +50,7 @@ func transposeAVX2(m, n int, a *float64, lda int, b *float64, ldb int) {
 func substituteAVX2(m, n int, t *float64, down, across int, scale bool, x *float64, ldx int) {
 	panic(noAVX2)
 }
+
+func scatterAVX2(order, n int, places *int32, a *float64, lda int, c *float64, ldc int) {
+	panic(noAVX2)
+}

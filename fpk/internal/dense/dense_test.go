@@ -149,6 +149,26 @@ func TestTranspose(t *testing.T) {
 	})
 }
 
+func TestScatterAdd(t *testing.T) {
+	onShapes(t, func(r *rand.Rand, m, n, _ int) (got, want []float64) {
+		order, count := 1+n%4, m%10
+		places := make([]int32, count)
+		for i, at := range r.Perm(count + 3)[:count] {
+			places[i] = int32(at)
+		}
+		a, c := random(r, order*count, order*count), result(r, order*(count+3), order*(count+3))
+		want = slices.Clone(c.v)
+		to := func(i int) int { return int(places[i/order])*order + i%order }
+		for i := range a.m {
+			for j := range a.n {
+				want[to(i)*c.ld+to(j)] += a.at(i, j)
+			}
+		}
+		ScatterAdd(order, places, a.v, a.ld, c.v, c.ld)
+		return c.v, want
+	})
+}
+
 func TestTriangularSolvesUndoProducts(t *testing.T) {
 	upper := func(lu matrix, i, j int) float64 {
 		switch {
@@ -211,6 +231,8 @@ func TestShortSlicePanics(t *testing.T) {
 		"Dot":        func() { Dot(whole, short) },
 		"Axpy":       func() { Axpy(1, whole, short) },
 		"Transpose":  func() { Transpose(4, 4, whole, 4, short, 4) },
+		"ScatterAdd": func() { ScatterAdd(2, []int32{1}, whole, 2, short, 4) },
+		"place":      func() { ScatterAdd(1, []int32{-1}, whole, 1, whole, 4) },
 		"SolveU":     func() { SolveU(4, 4, whole, 4, short, 4) },
 	} {
 		t.Run(name, func(t *testing.T) {

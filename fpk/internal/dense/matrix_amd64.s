@@ -411,3 +411,66 @@ one:
 done:
 	VZEROUPPER
 	RET
+
+#define ADD1(from, to) VMOVSD from, X0; VADDSD to, X0, X0; VMOVSD X0, to
+#define ADD2(from, to) VMOVUPD from, X0; VADDPD to, X0, X0; VMOVUPD X0, to
+
+// BLOCKn adds the block of order n at AX to the one BX places along the row at DI.
+#define BLOCK1 ADD1((AX), (DI)(BX*8))
+#define BLOCK2 \
+	ADDQ BX, BX \
+	LEAQ (DI)(BX*8), BX \
+	ADD2((AX), (BX)) \
+	ADD2((AX)(R11*1), (BX)(R13*1))
+#define BLOCK3 \
+	LEAQ (BX)(BX*2), BX \
+	LEAQ (DI)(BX*8), BX \
+	ADD2((AX), (BX)) \
+	ADD1(16(AX), 16(BX)) \
+	ADD2((AX)(R11*1), (BX)(R13*1)) \
+	ADD1(16(AX)(R11*1), 16(BX)(R13*1)) \
+	ADD2((AX)(R11*2), (BX)(R13*2)) \
+	ADD1(16(AX)(R11*2), 16(BX)(R13*2))
+
+// SCATTER runs over the places for rows, in DX, and for columns, in CX. Both
+// count up to zero from the end of the list, at R8.
+#define SCATTER(BLOCK, bytes, row, column) \
+row: \
+	MOVLQSX (R8)(DX*4), DI \
+	IMULQ   R14, DI \
+	ADDQ    R10, DI \
+	MOVQ    SI, AX \
+	MOVQ    R9, CX \
+column: \
+	MOVLQSX (R8)(CX*4), BX \
+	BLOCK \
+	ADDQ    $bytes, AX \
+	INCQ    CX \
+	JNE     column \
+	ADDQ    R12, SI \
+	INCQ    DX \
+	JNE     row \
+	RET
+
+// func scatterAVX2(order, n int, places *int32, a *float64, lda int, c *float64, ldc int)
+TEXT ·scatterAVX2(SB), NOSPLIT, $0-56
+	MOVQ  n+8(FP), R9
+	MOVQ  places+16(FP), R8
+	LEAQ  (R8)(R9*4), R8
+	NEGQ  R9
+	MOVQ  R9, DX
+	MOVQ  a+24(FP), SI
+	MOVQ  c+40(FP), R10
+	BYTES(lda+32(FP), R11)
+	BYTES(ldc+48(FP), R13)
+	MOVQ  order+0(FP), AX
+	MOVQ  R11, R12
+	IMULQ AX, R12
+	MOVQ  R13, R14
+	IMULQ AX, R14
+	CMPQ  AX, $2
+	JEQ   row2
+	JGT   row3
+	SCATTER(BLOCK1, 8, row1, column1)
+	SCATTER(BLOCK2, 16, row2, column2)
+	SCATTER(BLOCK3, 24, row3, column3)
