@@ -11,7 +11,7 @@ import (
 // apostrophe goes before text that starts with =, +, - or @. Numbers are left
 // alone. The result still needs CSV's quoting, which encoding/csv gives.
 func CSVCell(s string) string {
-	if _, err := strconv.ParseFloat(s, 64); err == nil {
+	if _, err := strconv.ParseFloat(s, 64); err == nil && strings.Trim(s, "0123456789+-.eE") == "" {
 		return s
 	}
 	visible := strings.TrimLeftFunc(s, func(r rune) bool { return unicode.IsSpace(r) || !unicode.IsGraphic(r) })
