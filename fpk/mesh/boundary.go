@@ -24,9 +24,9 @@ func (m *Mesh) PartEdges(name string) ([]int, error) {
 	case name == Everywhere:
 		part = m.boundary
 	case !ok && len(m.parts) == 0:
-		return nil, fmt.Errorf("the mesh has no boundary part %q, nor any other: name one with WithPart, or use mesh.Everywhere", name)
+		return nil, fmt.Errorf("the mesh has no boundary part %q, nor any other: name one with WithPart, or use mesh.Everywhere%s", name, m.noteLines())
 	case !ok:
-		return nil, fmt.Errorf("the mesh has no boundary part %q: its parts are %s", name, quoted(m.Parts()))
+		return nil, fmt.Errorf("the mesh has no boundary part %q: its parts are %s%s", name, quoted(m.Parts()), m.noteLines())
 	}
 	edges := make([]int, len(part))
 	for i, e := range part {

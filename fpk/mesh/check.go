@@ -80,6 +80,9 @@ func (m *Mesh) explain(c *clash, l labels) error {
 // covers coordinates that were saved with six digits.
 const seamWidth = 1e-4
 
+// unjoined is the error for triangles that touch without sharing their points.
+type unjoined struct{ error }
+
 // checkContacts finds boundary edges that touch or cross other than at a point
 // that they share.
 func (m *Mesh) checkContacts(l labels) error {
@@ -117,12 +120,12 @@ func (m *Mesh) checkContacts(l labels) error {
 				}
 				for _, end := range v {
 					if distance(p, m.points[end]) <= 2*r {
-						return fmt.Errorf("%s and %s coincide at %v, so the triangles on the two sides are not joined; merge the points that coincide",
-							l.point(min(k, end)), l.point(max(k, end)), p)
+						return unjoined{fmt.Errorf("%s and %s coincide at %v, so the triangles on the two sides are not joined; merge the points that coincide",
+							l.point(min(k, end)), l.point(max(k, end)), p)}
 					}
 				}
-				return fmt.Errorf("the mesh is not conforming: %s at %v is a hanging node on the edge of %s from %v to %v; split that triangle there",
-					l.point(k), p, l.triangle(t), a, b)
+				return unjoined{fmt.Errorf("the mesh is not conforming: %s at %v is a hanging node on the edge of %s from %v to %v; split that triangle there",
+					l.point(k), p, l.triangle(t), a, b)}
 			}
 			if shared || crossed != nil {
 				continue

@@ -112,6 +112,11 @@ func (m *Mesh) String() string {
 	if len(m.parts) > 0 {
 		s.WriteString(", boundary parts " + quoted(m.Parts()))
 	}
+	return s.String() + m.noteLines()
+}
+
+func (m *Mesh) noteLines() string {
+	var s strings.Builder
 	for _, note := range m.notes {
 		s.WriteString("\nnote: " + note)
 	}

@@ -1,0 +1,58 @@
+package mesh_test
+
+import (
+	"fmt"
+	"log"
+
+	"github.com/fpklab/fpklab/fpk/mesh"
+)
+
+func ExampleUnitSquare() {
+	fmt.Println(mesh.UnitSquare(4).Refine())
+	// Output:
+	// mesh of 128 triangles and 81 points in [0, 1] × [0, 1], h = 0.177, boundary parts "bottom", "left", "right", "top"
+}
+
+func ExamplePolygon() {
+	m, err := mesh.Polygon([]mesh.Point{{X: 0, Y: 0}, {X: 4, Y: 0}, {X: 0, Y: 3}}, 0.25)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("area %.6g, parts %q\n", m.Area(), m.Parts())
+	// Output:
+	// area 6, parts ["side 0" "side 1" "side 2"]
+}
+
+func ExampleMesh_WithPart() {
+	disc, err := mesh.Disc(0, 0, 1, 0.1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	m, err := disc.WithPart("exit", func(x, _ float64) bool { return x > 0.99 })
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(m.Parts())
+	// Output:
+	// [circle exit]
+}
+
+func ExampleReadFile() {
+	m, err := mesh.ReadFile("testdata/lshape-41-second-order.msh")
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%d triangles, parts %q\n", m.NumTriangles(), m.Parts())
+	fmt.Println(m.Notes()[0])
+	// Output:
+	// 184 triangles, parts ["exit" "outer wall"]
+	// the file has curved triangles, of second order or higher; only their corners are used, so all edges are straight
+}
+
+func ExampleNew() {
+	points := []mesh.Point{{X: 0, Y: 0}, {X: 2, Y: 0}, {X: 2, Y: 2}, {X: 0, Y: 2}, {X: 1, Y: 1}}
+	_, err := mesh.New(points, [][3]int{{0, 1, 2}, {0, 4, 3}, {4, 2, 3}})
+	fmt.Println(err)
+	// Output:
+	// mesh.New: the mesh is not conforming: point 4 at (1, 1) is a hanging node on the edge of triangle 0 from (0, 0) to (2, 2); split that triangle there
+}

@@ -1,0 +1,54 @@
+package gmsh
+
+// header2 reads the count that opens a section, which is text in every file.
+func (p *parser) header2(what string) int64 {
+	p.beginRecord()
+	n := p.count(what)
+	p.endRecord()
+	p.line()
+	p.raw = p.order != nil
+	return n
+}
+
+func (p *parser) nodes2() {
+	for range p.times(p.header2("the number of nodes")) {
+		p.beginRecord()
+		p.node(p.int("a node's tag"))
+		if p.section == "ParametricNodes" {
+			dimension := p.upTo(3, "the dimension of a node's entity")
+			p.int("the tag of a node's entity")
+			p.skipFloats(dimension%3, "a parametric coordinate") // a volume has none
+		}
+		p.endRecord()
+	}
+}
+
+// elements2 reads elements. As text each has its own type and number of tags;
+// as binary they come in runs that share them.
+func (p *parser) elements2() {
+	var s shape
+	var run, tags int64
+	for range p.times(p.header2("the number of elements")) {
+		for p.raw && run == 0 && p.ok() {
+			s = p.accept(p.int("a type of element"))
+			run, tags = p.count("the number of elements of a type"), p.count("the number of tags")
+		}
+		p.beginRecord()
+		tag := p.int("an element's tag")
+		if p.raw {
+			run--
+		} else {
+			s = p.accept(p.int("an element's type"))
+			tags = p.count("the number of tags")
+		}
+		var group int64
+		if tags > 0 {
+			group = p.int("an element's physical group")
+		}
+		for range p.times(tags - 1) {
+			p.int("a tag of an element")
+		}
+		p.element(tag, s, group)
+		p.endRecord()
+	}
+}
