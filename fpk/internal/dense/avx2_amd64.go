@@ -57,3 +57,6 @@ func substituteAVX2(m, n int, t *float64, down, across int, scale bool, x *float
 //
 //go:noescape
 func scatterAVX2(order, n int, places *int32, a *float64, lda int, c *float64, ldc int)
+
+//go:noescape
+func prefetchAVX2(n int, x *float64)

@@ -54,3 +54,7 @@ func substituteAVX2(m, n int, t *float64, down, across int, scale bool, x *float
 func scatterAVX2(order, n int, places *int32, a *float64, lda int, c *float64, ldc int) {
 	panic(noAVX2)
 }
+
+func prefetchAVX2(n int, x *float64) {
+	panic(noAVX2)
+}

@@ -88,6 +88,13 @@ func Transpose(m, n int, a []float64, lda int, b []float64, ldb int) {
 	}
 }
 
+// Prefetch hints that x will soon be read.
+func Prefetch(x []float64) {
+	if useAVX2 && len(x) > 0 {
+		prefetchAVX2(len(x), &x[0])
+	}
+}
+
 // mustHold panics unless a holds an m×n matrix, with m, n > 0. The assembly
 // relies on it.
 func mustHold(a []float64, m, n, lda int) {

@@ -279,3 +279,15 @@ next:
 	JGT  columns
 	VZEROUPPER
 	RET
+
+// func prefetchAVX2(n int, x *float64)
+TEXT ·prefetchAVX2(SB), NOSPLIT, $0-16
+	MOVQ n+0(FP), CX
+	MOVQ x+8(FP), SI
+
+line:
+	PREFETCHT1 (SI)
+	ADDQ       $64, SI
+	SUBQ       $8, CX
+	JGT        line
+	RET

@@ -1,13 +1,9 @@
 package sparse
 
-import "math"
-
-var (
-	tries     int8 = 3
-	levelSize      = 512 // smaller parts are not searched breadth first
-	flowSize       = 96  // the cuts of smaller parts are not refined
-	leastPct       = 35
-	gamma          = 1.0
+const (
+	tries     = 3
+	levelSize = 512 // smaller parts are not searched breadth first
+	flowSize  = 128 // the cuts of smaller parts are not refined
 )
 
 // cut describes a division of a part in two.
@@ -17,13 +13,13 @@ type cut struct {
 }
 
 // better compares links for each pair of elements separated, so that a cut off
-// the middle has to be shorter. The half breaks ties among cuts with no links.
+// the middle has to be shorter. The added 1 breaks ties among cuts with no links.
 func (a cut) better(b cut) bool {
-	return (float64(a.links)+0.5)*math.Pow(float64(b.left*b.right), gamma) < (float64(b.links)+0.5)*math.Pow(float64(a.left*a.right), gamma)
+	return float64(2*a.links+1)*float64(b.left*b.right) < float64(2*b.links+1)*float64(a.left*a.right)
 }
 
 // least is the size of the smallest side that a sweep over n elements may leave.
-func least(n int) int { return n * leastPct / 100 }
+func least(n int) int { return (n + 2) / 3 }
 
 // link is node k of an element beside a cut.
 type link struct{ element, k int32 }
@@ -32,7 +28,7 @@ type link struct{ element, k int32 }
 // returns the number of elements on the left.
 func (c *cutter) bisect(p *part) int {
 	n := p.size()
-	best, order := cut{links: math.MaxInt32, left: 1, right: 1}, []int32(nil)
+	best, order := cut{links: 1 << 29, left: 1, right: 1}, []int32(nil)
 	for dir := range directions {
 		along := c.order[dir][p.lo:p.hi]
 		if straight := c.sweep(along, dir); straight.better(best) {
@@ -46,7 +42,10 @@ func (c *cutter) bisect(p *part) int {
 		queue := c.scratch[p.lo:p.hi]
 		c.levels(*p, order[0])
 		if curved := c.levels(*p, queue[n-1]); curved.better(best) {
-			best, order, p.levelTries = curved, queue, tries
+			if curved.links < best.links {
+				p.levelTries = tries
+			}
+			best, order = curved, queue
 		}
 	}
 	for _, e := range order[:best.left] {
@@ -79,7 +78,8 @@ func (c *cutter) sweep(order []int32, dir int) cut {
 	best := cut{links, from, n - from}
 	for i, e := range order[from : n-from] {
 		links += int(vertices[e].gain[dir])
-		if here := (cut{links, from + i + 1, n - from - i - 1}); here.better(best) {
+		// The middle is worth at most 9/8 of the ends, so few cuts need comparing.
+		if here := (cut{links, from + i + 1, n - from - i - 1}); 8*links <= 9*best.links && here.better(best) {
 			best = here
 		}
 	}
@@ -95,7 +95,7 @@ func (c *cutter) levels(p part, start int32) cut {
 	for _, e := range members {
 		state[e] = unseen
 	}
-	best, links, from := cut{links: math.MaxInt32, left: 1, right: 1}, 0, least(n)
+	best, links, from := cut{links: 1 << 29, left: 1, right: 1}, 0, least(n)
 	for head := range n {
 		if head == len(queue) { // at the start, or at the end of a connected piece
 			for state[start] != unseen {

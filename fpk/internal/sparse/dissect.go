@@ -6,7 +6,7 @@ import (
 	"github.com/fpklab/fpklab/internal/parallel"
 )
 
-var (
+const (
 	leafSize = 8    // parts of at most this many elements are not cut
 	forkSize = 4096 // the halves of a larger part go to different goroutines
 )

@@ -38,7 +38,7 @@ func (f *factors) factor(ctx context.Context, a []float64, ld int, scratch []flo
 	}
 	block := pivotBlock{a: a, ld: ld, p: p, width: p + q, swaps: f.swaps, weights: scratch[:p]}
 	for i := range p {
-		block.weights[i] = 1 / rowSize(a[i*ld:][:p+q])
+		block.weights[i] = 1 / dense.Norm(a[i*ld:][:p+q])
 	}
 	if err := block.factor(ctx, 0, p); err != nil {
 		return err
@@ -83,19 +83,6 @@ func (f *factors) panels(a []float64, ld, lo, hi int) {
 func (f *factors) update(a []float64, ld, lo, hi int) {
 	p, q := f.p, f.q
 	dense.TMulAdd(hi-lo, q, p, -1, f.lower[lo:], q, a[p:], ld, a[(p+lo)*ld+p:], ld)
-}
-
-// rowSize returns the Euclidean norm of a row, or its largest entry where the
-// squares would leave the range of a float64.
-func rowSize(row []float64) float64 {
-	if s := dense.Dot(row, row); s > 1e-300 && s < 1e300 {
-		return math.Sqrt(s)
-	}
-	size := 0.0
-	for _, v := range row {
-		size = max(size, math.Abs(v))
-	}
-	return size
 }
 
 // pivotBlock is the leading p×p part of a front during its LU factorisation.

@@ -2,8 +2,6 @@ package sparse
 
 import "slices"
 
-var bandDepth, bandFrac = 16, 8
-
 // band is the neighbourhood of a cut, as a network in which each link carries
 // one unit of flow either way. The rest of the left side is the source and the
 // rest of the right is the sink, so a maximum flow finds the shortest cut that
@@ -116,7 +114,7 @@ func (c *cutter) growBand(old cut) (left int) {
 			add(other, 1)
 		}
 	}
-	limit := min(bandDepth*old.links, (old.left+old.right)/bandFrac)
+	limit := min(16*old.links, (old.left+old.right)/10) // cells on each side
 	for i := 0; i < len(cells); i++ {
 		e, layer := cells[i].element, cells[i].layer
 		side := c.side[e]

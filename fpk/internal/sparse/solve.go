@@ -8,35 +8,52 @@ import (
 	"github.com/fpklab/fpklab/internal/parallel"
 )
 
-// maxWidth is the number of right-hand sides that go through the factors
-// together. More would only push the fronts out of the cache.
-const maxWidth = 24
+// Right-hand sides go through the factors in groups of at most maxWidth, since
+// more would push the fronts out of the cache. For a large matrix the groups
+// are narrowed, down to minWidth, to keep a copy of one within groupEntries.
+const (
+	minWidth, maxWidth = 4, 24
+	groupEntries       = 1 << 24
+)
 
-// solveWork is the memory that Solve keeps between calls. Each staged front has
-// a stack, which starts with its own part of the right-hand sides: a row for
-// each of its unknowns and a column for each side.
+// solveWork is the memory that Solve keeps between calls. It holds matrices
+// with a row for each unknown and a column for each right-hand side.
 type solveWork struct {
-	width  int
-	stacks [][]float64
+	width   int         // the most columns there is room for
+	ordered []float64   // all unknowns, in the order of elimination
+	stacks  [][]float64 // for each staged front: its unknowns, then those of the fronts below
 }
 
 // Solve overwrites each right-hand side with its solution. Unknown i of a node
 // has index node·block + i. Several sides in one call cost much less than a call
 // for each. Only one goroutine may call Solve at a time.
 func (lu *LU) Solve(xs ...[]float64) {
+	n := len(lu.swaps)
 	for _, x := range xs {
-		if len(x) != len(lu.swaps) {
-			panic(fmt.Sprintf("sparse: a right-hand side has %d entries, not %d", len(x), len(lu.swaps)))
+		if len(x) != n {
+			panic(fmt.Sprintf("sparse: a right-hand side has %d entries, not %d", len(x), n))
 		}
 	}
-	stages := lu.symbolic.stages
-	for xs := range slices.Chunk(xs, maxWidth) {
-		lu.reserve(len(xs))
-		for _, stage := range stages {
-			parallel.Do(len(stage), 1, func(i, _ int) { lu.forward(stage[i], xs, lu.work.stacks[stage[i].slot]) })
+	if n == 0 || len(xs) == 0 {
+		return
+	}
+	groups := parallel.Pieces(len(xs), min(maxWidth, max(minWidth, groupEntries/n)))
+	for xs := range slices.Chunk(xs, parallel.Pieces(len(xs), groups)) {
+		k := len(xs)
+		lu.reserve(k)
+		for _, stage := range lu.symbolic.stages {
+			parallel.Do(len(stage), 1, func(i, _ int) {
+				f := stage[i]
+				lu.reorder(f, xs, load)
+				lu.forward(f, k, lu.work.stacks[f.slot])
+			})
 		}
-		for _, stage := range slices.Backward(stages) {
-			parallel.Do(len(stage), 1, func(i, _ int) { lu.backward(stage[i], xs, lu.work.stacks[stage[i].slot]) })
+		for _, stage := range slices.Backward(lu.symbolic.stages) {
+			parallel.Do(len(stage), 1, func(i, _ int) {
+				f := stage[i]
+				lu.backward(f, k, lu.work.stacks[f.slot])
+				lu.reorder(f, xs, store)
+			})
 		}
 	}
 }
@@ -45,7 +62,7 @@ func (lu *LU) reserve(width int) {
 	if width <= lu.work.width {
 		return
 	}
-	lu.work = solveWork{width, make([][]float64, lu.symbolic.staged)}
+	lu.work = solveWork{width, dense.Make(width * len(lu.swaps)), make([][]float64, lu.symbolic.staged)}
 	for _, stage := range lu.symbolic.stages {
 		for _, f := range stage {
 			lu.work.stacks[f.slot] = make([]float64, f.deepest(func(nodes int) int { return nodes * lu.block * width }))
@@ -53,13 +70,14 @@ func (lu *LU) reserve(width int) {
 	}
 }
 
-// forward solves with L for the pivots of f and of the fronts below it, and
-// leaves in stack, after the pivots' rows, what that adds to the border.
-func (lu *LU) forward(f *front, xs [][]float64, stack []float64) {
-	k, m := len(xs), lu.of(f)
-	p, q, node := m.p, m.q, lu.block*k
+// forward solves with L, on k sides, for the pivots of f and of the fronts below
+// it. It leaves in stack, after the pivots' rows, what that adds to the border.
+func (lu *LU) forward(f *front, k int, stack []float64) {
+	p, q, node := lu.block*len(f.pivots), lu.block*len(f.border), lu.block*k
 	w, above := stack[:(p+q)*k], stack[(p+q)*k:]
-	lu.load(f, xs, w)
+	mine := lu.work.ordered[node*f.first:]
+	lookAhead(mine, p*k)
+	copy(w[:p*k], mine)
 	clear(w[p*k:])
 	if !f.leaf() {
 		for _, child := range f.children {
@@ -67,39 +85,51 @@ func (lu *LU) forward(f *front, xs [][]float64, stack []float64) {
 			if child.staged() {
 				below = lu.work.stacks[child.slot]
 			} else {
-				lu.forward(child, xs, below)
+				lu.forward(child, k, below)
 			}
 			addToPlaces(node, child.border, below[node*len(child.pivots):], w)
 		}
 	}
-	for i, other := range m.swaps {
+	area := lu.block * lu.block
+	square, lower := lu.squares[area*f.square:], lu.lower[area*f.lower:]
+	lookAhead(square, p*p)
+	lookAhead(lower, p*q)
+	for i, other := range lu.swaps[lu.block*f.first:][:p] {
 		if int(other) != i {
 			swapRows(w, k, k, i, int(other))
 		}
 	}
-	dense.SolveL(p, k, m.square, p, w, k)
+	dense.SolveL(p, k, square, p, w, k)
 	if k == 1 {
-		dense.MulVecAddT(p, q, -1, m.lower, q, w, w[p:])
+		dense.MulVecAddT(p, q, -1, lower, q, w, w[p:])
 	} else {
-		dense.TMulAdd(q, k, p, -1, m.lower, q, w, k, w[p*k:], k)
+		dense.TMulAdd(q, k, p, -1, lower, q, w, k, w[p*k:], k)
 	}
-	lu.store(f, xs, w)
+	copy(mine, w[:p*k])
 }
 
 // backward solves with U for the pivots of f and of the fronts below it. The
 // solution on the border is in stack, after the pivots' rows.
-func (lu *LU) backward(f *front, xs [][]float64, stack []float64) {
-	k, m := len(xs), lu.of(f)
-	p, q, node := m.p, m.q, lu.block*k
+func (lu *LU) backward(f *front, k int, stack []float64) {
+	p, q, node := lu.block*len(f.pivots), lu.block*len(f.border), lu.block*k
 	w, above := stack[:(p+q)*k], stack[(p+q)*k:]
-	lu.load(f, xs, w)
-	if k == 1 {
-		dense.MulVecAdd(p, q, -1, m.upper, q, w[p:], w)
-	} else {
-		dense.MulAdd(p, k, q, -1, m.upper, q, w[p*k:], k, w, k)
+	mine := lu.work.ordered[node*f.first:]
+	area := lu.block * lu.block
+	square, upper := lu.squares[area*f.square:], lu.upper[area*f.upper:]
+	lookAhead(upper, p*q)
+	if f.leaf() {
+		// Twice, for the other fronts that are stored between the leaves.
+		lookAhead(square, 2*p*p)
+		lookAhead(mine, 2*p*k)
 	}
-	dense.SolveU(p, k, m.square, p, w, k)
-	lu.store(f, xs, w)
+	copy(w[:p*k], mine)
+	if k == 1 {
+		dense.MulVecAdd(p, q, -1, upper, q, w[p:], w)
+	} else {
+		dense.MulAdd(p, k, q, -1, upper, q, w[p*k:], k, w, k)
+	}
+	dense.SolveU(p, k, square, p, w, k)
+	copy(mine, w[:p*k])
 	if f.leaf() {
 		return
 	}
@@ -110,39 +140,68 @@ func (lu *LU) backward(f *front, xs [][]float64, stack []float64) {
 		}
 		takeFromPlaces(node, child.border, w, below[node*len(child.pivots):])
 		if !child.staged() {
-			lu.backward(child, xs, below)
+			lu.backward(child, k, below)
 		}
 	}
 }
 
-// load copies the entries of xs at the pivots of f to the first rows of w.
-func (lu *LU) load(f *front, xs [][]float64, w []float64) {
-	b, k := lu.block, len(xs)
-	if k == 1 {
-		takeFromPlaces(b, f.pivots, xs[0], w)
+// lookAhead fetches as many entries as a front is about to use, from further
+// along their array. The processor does not by itself keep ahead of small fronts.
+func lookAhead(entries []float64, used int) {
+	const ahead, most = 1024, 4096
+	if end := used + ahead; end <= len(entries) {
+		dense.Prefetch(entries[max(ahead, end-most):end])
+	}
+}
+
+// reorder applies load or store to the nodes that the staged front f answers for.
+func (lu *LU) reorder(f *front, xs [][]float64, move func(block int, nodes []int32, x, column []float64, k int)) {
+	earliest := f
+	for !earliest.leaf() && !earliest.children[0].staged() {
+		earliest = earliest.children[0]
+	}
+	k, rows := len(xs), lu.work.ordered[earliest.first*lu.block*len(xs):]
+	const batch = 64 // nodes whose rows stay in the first cache while each column is moved
+	for nodes := range slices.Chunk(lu.symbolic.order[earliest.first:f.first+len(f.pivots)], batch) {
+		lookAhead(rows, len(nodes)*lu.block*k)
+		for j, x := range xs {
+			move(lu.block, nodes, x, rows[j:], k)
+		}
+		rows = rows[len(nodes)*lu.block*k:]
+	}
+}
+
+// load copies the unknowns of some nodes from x to every k-th entry of column.
+func load(block int, nodes []int32, x, column []float64, k int) {
+	if block == 2 {
+		for i, node := range nodes {
+			pair := (*[2]float64)(x[2*int(node):])
+			column[2*i*k], column[2*i*k+k] = pair[0], pair[1]
+		}
 		return
 	}
-	for j, x := range xs {
-		for i := range b {
-			at := i*k + j
-			for _, node := range f.pivots {
-				w[at] = x[int(node)*b+i]
-				at += b * k
-			}
+	for i := range block {
+		at := i * k
+		for _, node := range nodes {
+			column[at] = x[int(node)*block+i]
+			at += block * k
 		}
 	}
 }
 
 // store is the reverse of load.
-func (lu *LU) store(f *front, xs [][]float64, w []float64) {
-	b, k := lu.block, len(xs)
-	for j, x := range xs {
-		for i := range b {
-			at := i*k + j
-			for _, node := range f.pivots {
-				x[int(node)*b+i] = w[at]
-				at += b * k
-			}
+func store(block int, nodes []int32, x, column []float64, k int) {
+	if block == 2 {
+		for i, node := range nodes {
+			*(*[2]float64)(x[2*int(node):]) = [2]float64{column[2*i*k], column[2*i*k+k]}
+		}
+		return
+	}
+	for i := range block {
+		at := i * k
+		for _, node := range nodes {
+			x[int(node)*block+i] = column[at]
+			at += block * k
 		}
 	}
 }

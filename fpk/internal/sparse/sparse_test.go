@@ -301,6 +301,9 @@ func BenchmarkGrid(b *testing.B) {
 				b.Run(fmt.Sprint("Solve", sides), func(b *testing.B) {
 					lu := factor()
 					xs := slices.Collect(slices.Chunk(make([]float64, sides*2*p.Nodes), 2*p.Nodes))
+					for _, x := range xs {
+						clear(x) // so that the pages exist
+					}
 					for b.Loop() {
 						lu.Solve(xs...)
 					}

@@ -28,6 +28,7 @@ type Pattern struct {
 // serves any number of factorisations with any block size at the same time.
 type Symbolic struct {
 	nodes int
+	order []int32 // the nodes, as they are eliminated
 	root  *front // nil if there are no elements
 
 	// The fronts at which parallel work starts. Stage 0 has the roots of whole
@@ -66,10 +67,11 @@ func Analyze(ctx context.Context, p Pattern) (*Symbolic, error) {
 	if len(p.Elements) == 0 {
 		return s, nil
 	}
-	if s.root, err = d.dissect(ctx); err != nil {
+	root, err := d.dissect(ctx)
+	if err != nil {
 		return nil, err
 	}
-	s.layOut()
+	s.layOut(root)
 	// Several subtrees for each core even out the load.
 	s.stage(s.root, max(len(p.Elements)/(3*runtime.GOMAXPROCS(0)), 1024))
 	for _, stage := range s.stages {
@@ -78,25 +80,44 @@ func Analyze(ctx context.Context, p Pattern) (*Symbolic, error) {
 	return s, nil
 }
 
-// layOut places the factors in the order in which Solve reads them: L with
-// children before their parent, and U with children after it.
-func (s *Symbolic) layOut() {
-	first, lower := 0, 0
-	var visit func(f *front)
-	visit = func(f *front) {
+// layOut copies the tree to consecutive memory, and places the factors in the
+// order in which Solve reads them: L with children before their parent, and U
+// with children after it.
+func (s *Symbolic) layOut(root *front) {
+	count, borders := root.count()
+	fronts, places := make([]front, 0, count), make([]int32, 0, borders)
+	s.order = make([]int32, 0, s.nodes)
+	lower := 0
+	var visit func(old *front) *front
+	visit = func(old *front) *front {
+		fronts = append(fronts, *old)
+		f := &fronts[len(fronts)-1]
 		p, q := len(f.pivots), len(f.border)
+		places = append(places, f.border...)
+		f.border = places[len(places)-q:]
 		f.upper = s.panels
 		s.panels += p * q
 		if !f.leaf() {
-			visit(f.children[0])
-			visit(f.children[1])
+			f.children = [2]*front{visit(f.children[0]), visit(f.children[1])}
 		}
-		f.first, f.square, f.lower = first, s.squares, lower
-		first += p
+		f.first, f.square, f.lower = len(s.order), s.squares, lower
+		s.order = append(s.order, f.pivots...)
+		f.pivots = s.order[f.first:]
 		s.squares += p * p
 		lower += p * q
+		return f
 	}
-	visit(s.root)
+	s.root = visit(root)
+}
+
+// count returns the number of fronts in the subtree of f, and of their border nodes.
+func (f *front) count() (fronts, borders int) {
+	if f == nil {
+		return 0, 0
+	}
+	leftFronts, leftBorders := f.children[0].count()
+	rightFronts, rightBorders := f.children[1].count()
+	return 1 + leftFronts + rightFronts, len(f.border) + leftBorders + rightBorders
 }
 
 // stage schedules f, whole if it has at most limit elements, and returns its stage.
@@ -126,8 +147,9 @@ func (f *front) deepest(cost func(nodes int) int) int {
 	return cost(f.nodes()) + below
 }
 
-// Bytes returns the memory that Factor allocates with this block size, nearly
-// all of which is the result. It is a close upper bound.
+// Bytes estimates the memory that Factor allocates with this block size, nearly
+// all of which is the result. Solve adds a copy of
+// the right-hand sides that it takes at once: 128 MB at most, or four of them.
 func (s *Symbolic) Bytes(block int) int64 {
 	entries := int64(block*block) * int64(s.squares+2*s.panels)
 	largest := 0
