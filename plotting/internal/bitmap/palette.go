@@ -1,0 +1,101 @@
+// Package bitmap turns triangles into pixels, and pixels into small files.
+package bitmap
+
+import (
+	"encoding/binary"
+	"image"
+	"image/color"
+	"math"
+)
+
+// Palette reduces opaque pictures to 256 colours, which makes a plot's file
+// several times smaller. Count every picture first, and then Reduce each.
+type Palette struct {
+	index   map[uint32]int // into seen
+	seen    []tally
+	colours color.Palette
+}
+
+type tally struct {
+	r, g, b int32
+	count   int
+	nearest uint8
+}
+
+// runs calls visit for each run of equal pixels, counted from the first pixel.
+func runs(img *image.RGBA, visit func(colour uint32, from, to int)) {
+	n := len(img.Pix) / 4
+	for from := 0; from < n; {
+		colour, to := binary.LittleEndian.Uint32(img.Pix[4*from:]), from+1
+		for to < n && binary.LittleEndian.Uint32(img.Pix[4*to:]) == colour {
+			to++
+		}
+		visit(colour, from, to)
+		from = to
+	}
+}
+
+// Count notes the colours of img.
+func (p *Palette) Count(img *image.RGBA) {
+	runs(img, func(colour uint32, from, to int) { p.tallyOf(colour).count += to - from })
+}
+
+// tallyOf finds or adds a colour. Once the palette is chosen, a new colour is
+// matched to it.
+func (p *Palette) tallyOf(colour uint32) *tally {
+	i, ok := p.index[colour]
+	if !ok {
+		if p.index == nil {
+			p.index = map[uint32]int{}
+		}
+		i = len(p.seen)
+		p.index[colour] = i
+		c := color.RGBA{uint8(colour), uint8(colour >> 8), uint8(colour >> 16), 255}
+		p.seen = append(p.seen, tally{r: int32(c.R), g: int32(c.G), b: int32(c.B), nearest: uint8(p.colours.Index(c))})
+	}
+	return &p.seen[i]
+}
+
+// choose takes, again and again, the colour that the palette so far serves
+// worst. Colours of large areas are so kept exactly.
+func (p *Palette) choose() {
+	distance := make([]float32, len(p.seen))
+	weight := make([]float32, len(p.seen))
+	worst := 0
+	for i, t := range p.seen {
+		distance[i], weight[i] = math.MaxFloat32, float32(math.Pow(float64(t.count), 0.75))
+		if t.count > p.seen[worst].count {
+			worst = i
+		}
+	}
+	for len(p.colours) < 256 && worst >= 0 {
+		c, harm := p.seen[worst], float32(0)
+		worst = -1
+		for i := range p.seen {
+			t := &p.seen[i]
+			r, g, b := t.r-c.r, t.g-c.g, t.b-c.b
+			if d := float32(2*r*r + 4*g*g + b*b); d < distance[i] {
+				distance[i], t.nearest = d, uint8(len(p.colours))
+			}
+			if h := distance[i] * weight[i]; h > harm {
+				worst, harm = i, h
+			}
+		}
+		p.colours = append(p.colours, color.RGBA{uint8(c.r), uint8(c.g), uint8(c.b), 255})
+	}
+}
+
+// Reduce returns img in the palette's colours.
+func (p *Palette) Reduce(img *image.RGBA) *image.Paletted {
+	if p.colours == nil {
+		p.choose()
+	}
+	out := image.NewPaletted(img.Rect, p.colours)
+	runs(img, func(colour uint32, from, to int) {
+		nearest := p.tallyOf(colour).nearest
+		for i := from; i < to; i++ {
+			out.Pix[i] = nearest
+		}
+	})
+	return out
+}

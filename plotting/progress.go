@@ -1,0 +1,78 @@
+package plotting
+
+import (
+	"fmt"
+	"html"
+	"sync"
+	"time"
+
+	"github.com/fpklab/fpklab/internal/progress"
+	"github.com/fpklab/fpklab/plotting/internal/notebook"
+)
+
+func init() {
+	if notebook.Active() {
+		bar := &progressBar{display: notebook.Display, patience: 500 * time.Millisecond, refresh: 200 * time.Millisecond}
+		progress.Watch(bar.follow)
+	}
+}
+
+// progressBar shows the tasks that outlast its patience, one at a time.
+type progressBar struct {
+	display           func(id string, o notebook.Output)
+	patience, refresh time.Duration
+	id                string // one block serves every task of the cell
+}
+
+func (b *progressBar) follow(task *progress.Task) {
+	if collector.Load() != nil {
+		return // Explore has its own status line
+	}
+	started, done := time.Now(), make(chan struct{})
+	var running sync.WaitGroup
+	task.OnDone(func() {
+		close(done)
+		running.Wait()
+	})
+	running.Go(func() {
+		select {
+		case <-done:
+			return
+		case <-time.After(b.patience):
+		}
+		if b.id == "" {
+			b.id = notebook.NewID()
+		}
+		var mu sync.Mutex
+		erased := false
+		display := func(o notebook.Output) {
+			mu.Lock()
+			defer mu.Unlock()
+			if !erased {
+				b.display(b.id, o)
+				erased = o.HTML == ""
+			}
+		}
+		erase := func() { display(notebook.Output{}) }
+		defer notebook.OnInterrupt(erase)()
+		defer erase()
+		for {
+			display(notebook.Output{HTML: progressHTML(task.Label, task.Fraction(), time.Since(started))})
+			select {
+			case <-done:
+				return
+			case <-time.After(b.refresh):
+			}
+		}
+	})
+}
+
+func progressHTML(label string, fraction float64, elapsed time.Duration) string {
+	value, percent := "", "" // a bar with no value shows only that work goes on
+	if fraction > 0 {
+		fraction = min(fraction, 1)
+		value, percent = fmt.Sprintf(` value="%.3f"`, fraction), fmt.Sprintf("%.0f%%, ", 100*fraction)
+	}
+	return fmt.Sprintf(`<div class="fpk-progress"><progress%s style="width:16em;vertical-align:middle"></progress> %s: %s%.0f s</div>`,
+		value, html.EscapeString(label), percent, elapsed.Seconds())
+}

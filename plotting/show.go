@@ -1,0 +1,124 @@
+package plotting
+
+import (
+	"errors"
+	"fmt"
+	"html"
+	"io"
+	"os"
+	"reflect"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/fpklab/fpklab/fpk/study"
+	"github.com/fpklab/fpklab/plotting/internal/notebook"
+)
+
+// Show displays figures, solutions, tables and checks, in order.
+//
+// In a notebook, a Figure is a picture, and a solution is a summary with its
+// warnings. Any other item is shown by its HTML method if it has one, and as
+// text if not. If it has a Charts method, those are drawn after it.
+//
+// Outside a notebook, Show prints each item's text. It saves each picture as a
+// new PNG file in the temporary folder, and prints the file's name.
+func Show(items ...fmt.Stringer) {
+	var outputs []notebook.Output
+	for _, item := range items {
+		outputs = append(outputs, outputsOf(item)...)
+	}
+	if c := collector.Load(); c != nil {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		c.outputs = append(c.outputs, outputs...)
+		return
+	}
+	deliver(outputs)
+}
+
+// collector, while Explore runs the user's function, takes what it shows.
+var collector atomic.Pointer[collection]
+
+type collection struct {
+	mu      sync.Mutex
+	outputs []notebook.Output
+}
+
+func deliver(outputs []notebook.Output) {
+	for _, o := range outputs {
+		if notebook.Active() {
+			notebook.Display("", o)
+		} else if err := printOutput(os.Stdout, o); err != nil {
+			fmt.Fprintf(os.Stderr, "plotting: cannot show %q: %v\n", o.Text, err)
+		}
+	}
+}
+
+func printOutput(w io.Writer, o notebook.Output) error {
+	if o.PNG == nil {
+		_, err := fmt.Fprintln(w, strings.TrimRight(o.Text, "\n"))
+		return err
+	}
+	file, err := os.CreateTemp("", "fpklab-*.png")
+	if err != nil {
+		return err
+	}
+	_, err = file.Write(o.PNG)
+	if err = errors.Join(err, file.Close()); err != nil {
+		return errors.Join(err, os.Remove(file.Name()))
+	}
+	_, err = fmt.Fprintf(w, "%s (not in a notebook, so saved as %s)\n", o.Text, file.Name())
+	return err
+}
+
+func outputsOf(item fmt.Stringer) []notebook.Output {
+	if v := reflect.ValueOf(item); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
+		return []notebook.Output{{Text: "nothing to show: the value is nil (did the call that made it return an error?)"}}
+	}
+	o := notebook.Output{Text: item.String()}
+	switch item := item.(type) {
+	case *Figure:
+		data, dpi, err := item.png()
+		if err != nil {
+			return []notebook.Output{errorOutput(err.Error())}
+		}
+		o.PNG, o.Scale = data, float64(dpi)/pageDPI
+	case interface{ Warnings() []string }:
+		o.HTML = summaryHTML(o.Text, item.Warnings())
+	}
+	if item, ok := item.(interface{ HTML() string }); ok {
+		o.HTML = item.HTML()
+	}
+	outputs := []notebook.Output{o}
+	if item, ok := item.(interface{ Charts() []study.Chart }); ok {
+		var figures []*Figure
+		for _, chart := range item.Charts() {
+			figures = append(figures, Chart(chart))
+		}
+		for pair := range slices.Chunk(figures, 2) {
+			outputs = append(outputs, outputsOf(Row(pair...))...)
+		}
+	}
+	return outputs
+}
+
+// summaryHTML shows a summary, with its warnings moved into boxes of their own.
+func summaryHTML(summary string, warnings []string) string {
+	var lines []string
+	for line := range strings.Lines(summary) {
+		if !slices.ContainsFunc(warnings, func(w string) bool { return strings.Contains(line, w) }) {
+			lines = append(lines, line)
+		}
+	}
+	s := `<pre style="margin:0;white-space:pre-wrap">` + html.EscapeString(strings.TrimRight(strings.Join(lines, ""), "\n")) + `</pre>`
+	for _, w := range warnings {
+		s += notebook.Notice("fpk-warning", "#e69f00", "Warning", w)
+	}
+	return s
+}
+
+func errorOutput(message string) notebook.Output {
+	return notebook.Output{Text: "Error: " + message, HTML: notebook.Notice("fpk-error", "#d55e00", "Error", message)}
+}
