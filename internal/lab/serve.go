@@ -63,12 +63,16 @@ func (l *Lab) Serve(ctx context.Context, w io.Writer, o ServeOptions) error {
 		"--ServerApp.ip=" + ip,
 		"--ServerApp.root_dir=" + dir,
 		"--ServerApp.allow_root=True",
-		"--ServerApp.jpserver_extensions=jupyter_lsp=False",
+		"--ServerApp.jpserver_extensions=jupyter_lsp=False", // it would search the disk for language servers
 		"--MappingKernelManager.default_kernel_name=fpk",
+		// By default the status that comes with kernel_info is ignored, and GoNB
+		// sends no other before the first cell: the kernel would show as "Unknown".
+		"--MappingKernelManager.untracked_message_types=comm_info_request",
 		"--LabApp.default_url=" + page,
 		"--LabApp.app_settings_dir=" + scratch,
 		"--LabApp.workspaces_dir=" + filepath.Join(l.stateDir(), "workspaces", digest([]byte(dir))),
 		"--LabApp.extension_manager=readonly",
+		"--LabApp.expose_app_in_browser=True",
 	}
 	if o.Port != 0 {
 		args = append(args, "--ServerApp.port="+strconv.Itoa(o.Port), "--ServerApp.port_retries=0")
