@@ -40,17 +40,39 @@ func Project(ctx context.Context, m *mesh.Mesh, degree int, f func(x, y float64)
 	return Function{m, degree, integrals}, resolved, err
 }
 
-// PointValue returns the function whose inner product with another of its
-// degree is that one's value at (x, y), and false outside the mesh. It is the
-// projection of a unit point mass. On an edge or a corner, the triangles that
-// meet there share the mass by their angles.
-func PointValue(m *mesh.Mesh, degree int, x, y float64) (Function, bool) {
+// ProjectPolynomial returns the L² projection of a polynomial of degree up to 3.
+func ProjectPolynomial(m *mesh.Mesh, degree int, f func(x, y float64) float64) Function {
+	p, n := New(m, degree), element.Dim(degree)
+	table := element.Degree5.Table(n, true)
+	parallel.Do(m.NumTriangles(), grain, func(lo, hi int) {
+		values := make([]float64, len(element.Degree5))
+		for t := lo; t < hi; t++ {
+			shape := Triangle(m, t)
+			for q, node := range element.Degree5 {
+				values[q] = f(shape.Map(node.R, node.S))
+			}
+			dense.MulVecAddT(len(values), n, math.Sqrt(shape.Area()), table, n, values, p.On(t))
+		}
+	})
+	return p
+}
+
+// Share is the part of a sparse vector that lies on one triangle.
+type Share struct {
+	Offset  int
+	Weights []float64
+}
+
+// PointValue returns the projection of a unit point mass, whose inner product
+// with a function is the value at (x, y), or nil outside the mesh. On an edge
+// or a corner, the triangles that meet there share the mass by their angles.
+func PointValue(m *mesh.Mesh, degree int, x, y float64) (shares []Share) {
 	first, ok := m.Locate(x, y)
 	if !ok {
-		return Function{}, false
+		return nil
 	}
 	const touching = 1e-9
-	f, total := New(m, degree), 0.0
+	n, total := element.Dim(degree), 0.0
 	seen := map[int]bool{first: true, -1: true}
 	for queue := []int{first}; len(queue) > 0; queue = queue[1:] {
 		t := queue[0]
@@ -75,16 +97,19 @@ func PointValue(m *mesh.Mesh, degree int, x, y float64) (Function, bool) {
 				angle = math.Atan2(2*shape.Area(), (a.X-p.X)*(b.X-p.X)+(a.Y-p.Y)*(b.Y-p.Y))
 			}
 		}
-		element.Scalars(r, s, f.On(t))
-		for a := range f.On(t) {
-			f.On(t)[a] *= angle / math.Sqrt(shape.Area())
+		weights := make([]float64, n)
+		element.Scalars(r, s, weights)
+		for a := range weights {
+			weights[a] *= angle / math.Sqrt(shape.Area())
 		}
-		total += angle
+		shares, total = append(shares, Share{t * n, weights}), total+angle
 	}
-	for i := range f.Coefficients {
-		f.Coefficients[i] /= total
+	for _, share := range shares {
+		for a := range share.Weights {
+			share.Weights[a] /= total
+		}
 	}
-	return f, true
+	return shares
 }
 
 // ProjectOnEdges writes the first n Legendre coefficients of f along each

@@ -28,7 +28,6 @@ type tabulated struct {
 	table []float64
 }
 
-
 // NewSampler chooses the rules by trying two of them at a few times up to end.
 // Triangles on which they disagree, as across a jump, get a composite rule. A
 // fine mesh on which they agree gets the cheaper one.

@@ -1,0 +1,155 @@
+package evolve
+
+import (
+	"context"
+	"slices"
+
+	"github.com/fpklab/fpklab/fpk/internal/dense"
+	"github.com/fpklab/fpklab/internal/parallel"
+)
+
+// compressor finds a short orthonormal basis for a stream of samples, by
+// Gram-Schmidt with pivoting, and keeps the coordinates of each.
+type compressor struct {
+	size     int // of a sample
+	rows     int // the most samples in one call of add
+	maxRank  int
+	progress func(float64)
+
+	basis       []float64 // one vector after another
+	vectors     [][]float64
+	coordinates [][]float64 // of each sample; the missing ones are zero
+	allowed     []float64   // the error that each sample may have
+	largest     float64
+	buffer      []float64
+}
+
+// A sample is kept to this fraction of its size, or of a thousandth of the largest.
+const compression = 1e-11
+
+func newCompressor(size, maxRank int, progress func(float64)) *compressor {
+	return &compressor{size: size, rows: min(max(1<<22/size, degree), 4096), maxRank: maxRank, progress: progress}
+}
+
+// add takes count ≤ c.rows more samples. Along with each, sample returns a
+// factor by which it may be less accurate than usual.
+func (c *compressor) add(ctx context.Context, count int, sample func(row int, dst []float64) (slack float64, err error)) error {
+	if len(c.buffer) < count*c.size {
+		c.buffer = dense.Make(count * c.size)
+	}
+	norms, slack := make([]float64, count), make([]float64, count)
+	err := parallel.For(ctx, count, max(1, 64/c.size), func(lo, hi int) (err error) {
+		for i := lo; i < hi && err == nil; i++ {
+			row := c.buffer[i*c.size:][:c.size]
+			slack[i], err = sample(i, row)
+			norms[i] = dense.Norm(row)
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	for i, norm := range norms {
+		c.largest = max(c.largest, norm/slack[i])
+	}
+	for i, norm := range norms {
+		c.allowed = append(c.allowed, max(compression*slack[i]*max(norm, 1e-3*c.largest), 1e-300))
+	}
+	return c.absorb(ctx, c.buffer[:count*c.size], c.allowed[len(c.allowed)-count:])
+}
+
+// absorb grows the basis until it holds each row of x to within allowed, and
+// leaves the remainders in x.
+func (c *compressor) absorb(ctx context.Context, x, allowed []float64) error {
+	count, n, rank := len(allowed), c.size, len(c.vectors)
+	pieces := make([]float64, (parallel.Pieces(n, stretch)+1)*count*rank)
+	known := pieces[:count*rank]
+	if rank > 0 {
+		parallel.Do(n, stretch, func(lo, hi int) {
+			dense.MulAddT(count, rank, hi-lo, 1, x[lo:], n, c.basis[lo:], n, pieces[(lo/stretch+1)*len(known):], rank)
+		})
+		for piece := range slices.Chunk(pieces[len(known):], len(known)) {
+			dense.Axpy(1, piece, known)
+		}
+		known = slices.Clone(known)
+		parallel.Do(n, stretch, func(lo, hi int) {
+			dense.MulAdd(count, hi-lo, rank, -1, known, rank, c.basis[lo:], n, x[lo:], n)
+		})
+	}
+	first := len(c.coordinates)
+	for i := range count {
+		c.coordinates = append(c.coordinates, known[i*rank:(i+1)*rank:(i+1)*rank])
+	}
+	excess := make([]float64, count)
+	for newest := []float64(nil); ; newest = c.vectors[len(c.vectors)-1] {
+		err := parallel.For(ctx, count, max(1, stretch/n), func(lo, hi int) error {
+			for i := lo; i < hi; i++ {
+				row := x[i*n:][:n]
+				if newest != nil {
+					along := dense.Dot(newest, row)
+					dense.Axpy(-along, newest, row)
+					c.coordinates[first+i] = append(c.coordinates[first+i], along)
+				}
+				excess[i] = dense.Norm(row) / allowed[i]
+			}
+			return nil
+		})
+		worst := slices.Max(excess)
+		switch {
+		case err != nil || worst <= 1 || len(c.vectors) == n:
+			return err
+		case worst != worst:
+			return ErrOverflow
+		case len(c.vectors) >= c.maxRank:
+			return ErrIrreducible
+		}
+		c.extend(x[slices.Index(excess, worst)*n:][:n])
+	}
+}
+
+func (c *compressor) extend(direction []float64) {
+	n, rank := c.size, len(c.vectors)
+	if len(c.basis) == rank*n {
+		grown := dense.Make(min(max(4*rank, 4), c.maxRank, n) * n)
+		copy(grown, c.basis)
+		c.basis = grown
+		c.vectors = slices.Collect(slices.Chunk(grown[:rank*n], n))
+	}
+	v := c.basis[rank*n:][:n]
+	copy(v, direction)
+	orthogonalize(c.vectors, v)
+	normalize(v)
+	c.vectors = append(c.vectors, v)
+}
+
+// finish returns vectors, and for each its coordinate in every sample. A second
+// pass over all the samples at once sorts the directions by their importance,
+// so that the later ones need only a rough solution.
+func (c *compressor) finish(ctx context.Context) (vectors, coordinates [][]float64, err error) {
+	rank, n := len(c.vectors), c.size
+	if rank == 0 {
+		return nil, nil, nil
+	}
+	all := make([]float64, len(c.coordinates)*rank)
+	for i, row := range c.coordinates {
+		copy(all[i*rank:], row)
+	}
+	c.buffer, c.coordinates = nil, nil
+	sorted := newCompressor(rank, rank, nil)
+	if err := sorted.absorb(ctx, all, c.allowed); err != nil {
+		return nil, nil, err
+	}
+	kept := len(sorted.vectors)
+	rotated := dense.Make(kept * n)
+	parallel.Do(n, stretch, func(lo, hi int) {
+		dense.MulAdd(kept, hi-lo, rank, 1, sorted.basis, rank, c.basis[lo:], n, rotated[lo:], n)
+	})
+	for k := range kept {
+		column := make([]float64, len(sorted.coordinates))
+		for i, row := range sorted.coordinates {
+			column[i] = row[k]
+		}
+		coordinates = append(coordinates, column)
+	}
+	return slices.Collect(slices.Chunk(rotated, n)), coordinates, nil
+}

@@ -1,0 +1,198 @@
+package evolve
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/fpklab/fpklab/fpk/internal/dense"
+)
+
+// continuum solves a small system to round-off, by an adaptive discontinuous
+// Galerkin method of high degree on spans that shrink geometrically toward 0.
+// Unlike a contour integral it needs no knowledge of the spectrum, and takes
+// any signal. Inside it, time runs from 0 to 1.
+type continuum struct {
+	alpha, end float64
+	grid       []float64
+	derivative [degree][degree]float64
+	q, t       [degree][degree]complex128 // its Schur form
+	strength   []float64                  // the weight of each row of the table of moments
+}
+
+// Window is the earliest time, as a fraction of T, for which a run is right.
+const Window = 1.0 / 1024
+
+// span is the interval from start to start + 2^-level.
+type span struct {
+	start float64
+	level int
+}
+
+func (s span) length() float64 { return math.Ldexp(1, -s.level) }
+func (s span) end() float64    { return s.start + s.length() }
+
+// slack is the factor by which a short span may be less accurate: it weighs
+// little in the memory of later times.
+func (s span) slack() float64 { return max(1, 0.01*max(s.start, Window)/s.length()) }
+
+func (s span) divisible() bool { return s.level < maxLevel && s.length() > 0x1p-44*s.start }
+
+func newContinuum(alpha, end float64) *continuum {
+	c := &continuum{alpha: alpha, end: end, derivative: derivativeMatrix(alpha), grid: []float64{0}}
+	c.q, c.t = schur(&c.derivative)
+	for i := range 40 {
+		c.grid = append(c.grid, 1e-3*math.Pow(50, float64(i)/40))
+	}
+	for i := 10; i <= 200; i++ {
+		c.grid = append(c.grid, float64(i)/200)
+	}
+	// t^(-α-1)/Γ(-α) = -sin(πα)/π ∫ x^α exp(-x t) dx, by the trapezoidal rule in log x.
+	const spacing = math.Ln2 / perOctave
+	for _, x := range moments().x {
+		c.strength = append(c.strength, spacing*math.Sin(math.Pi*min(alpha, 1-alpha))/math.Pi*math.Pow(x, alpha-1))
+	}
+	return c
+}
+
+func (c *continuum) shortest() float64 { return Window * c.end }
+
+func (c *continuum) levels() int        { return len(c.grid) }
+func (c *continuum) time(n int) float64 { return c.end * c.grid[n] }
+
+// maxSpans bounds the work on an input that never becomes smooth.
+const maxSpans = 2048
+
+// sample halves spans until a polynomial fits the input on each.
+func (c *continuum) sample(ctx context.Context, in Input, into *compressor) (func([]float64) signal, error) {
+	var pending []span
+	for i := 31; i > 0; i-- {
+		pending = append(pending, span{float64(i) / 32, 5})
+	}
+	for level := 6; level <= 30; level++ {
+		pending = append(pending, span{math.Ldexp(1, -level), level})
+	}
+	pending = append(pending, span{0, 30})
+
+	type fitted struct {
+		span
+		first int // its first sample
+	}
+	var kept []fitted
+	rule := interpolation()
+	for tried := 0; len(pending) > 0; {
+		spans := pending[:min(len(pending), into.rows/degree)]
+		pending = pending[len(spans):]
+		if tried += len(spans); tried > maxSpans {
+			return nil, fmt.Errorf("%s changes too fast or too often in time: %w", in.Name, ErrIrreducible)
+		}
+		first := len(into.coordinates)
+		err := into.add(ctx, len(spans)*degree, func(row int, dst []float64) (float64, error) {
+			s := spans[row/degree]
+			if s.start > 0 || in.Kind != Rate {
+				return s.slack(), in.Sample(ctx, c.end*(s.start+s.length()*rule.nodes[row%degree].t), dst)
+			}
+			if row%degree > 0 { // the first sample is the mean, and stands for the whole span
+				clear(dst)
+				return 1, nil
+			}
+			nodes := fromZero(c.end*s.length(), c.alpha)
+			for i := range nodes {
+				nodes[i].weight /= c.end * s.length()
+			}
+			return 1, in.sum(ctx, nodes, dst)
+		})
+		if err != nil {
+			return nil, err
+		}
+		for i, s := range spans {
+			rows := into.coordinates[first+i*degree:][:degree]
+			if s.start == 0 && in.Kind == Rate {
+				copy(rows, slices.Repeat(rows[:1], degree))
+			}
+			tail, size := make([]float64, 2*len(into.vectors)), 1e-3*into.largest
+			for q, row := range rows {
+				dense.Axpy(rule.matrix[(degree-2)*degree+q], row, tail)
+				dense.Axpy(rule.matrix[(degree-1)*degree+q], row, tail[len(tail)/2:])
+				size = max(size, dense.Norm(row))
+			}
+			if dense.Norm(tail) > 1e-9*size*s.slack() && s.divisible() {
+				pending = append(pending, span{s.start, s.level + 1}, span{s.start + s.length()/2, s.level + 1})
+			} else {
+				kept = append(kept, fitted{s, first + i*degree})
+			}
+		}
+		into.progress(float64(tried) / float64(tried+len(pending)))
+	}
+	slices.SortFunc(kept, func(a, b fitted) int { return cmp.Compare(a.start, b.start) })
+	return func(coordinates []float64) signal {
+		s := signal{kind: in.Kind, values: make([]float64, len(kept)*degree)}
+		for i, f := range kept {
+			s.spans = append(s.spans, f.span)
+			dense.MulVecAdd(degree, degree, 1, rule.matrix, degree, coordinates[f.first:][:degree], s.values[i*degree:][:degree])
+		}
+		return s
+	}, nil
+}
+
+// find returns the span that ends at or after t, and the place of t in it.
+func (p *path) find(t float64) (i int, x float64) {
+	i, _ = slices.BinarySearchFunc(p.spans, t, func(s span, t float64) int { return cmp.Compare(s.end(), t) })
+	i = min(i, len(p.spans)-1)
+	return i, (t - p.spans[i].start) / p.spans[i].length()
+}
+
+// at adds the path's row at time t to dst.
+func (p *path) at(t float64, dst []float64) {
+	i, x := p.find(t)
+	values, _ := legendre(x)
+	dense.MulVecAddT(degree, p.width, 1, p.pieces[i*degree*p.width:], p.width, values[:], dst)
+}
+
+func (c *continuum) solve(ctx context.Context, s *small, in signal, weight, tolerance float64) (*path, error) {
+	if in.kind == initial {
+		in.spans, in.values = []span{{}}, make([]float64, degree)
+	}
+	m := newMarch(c, s, in.kind, weight)
+	p, err := m.run(ctx, in, tolerance/4)
+	if err != nil {
+		return nil, err
+	}
+	p.levels, p.checks = make([]float64, len(c.grid)*p.width), make([]float64, len(c.grid)*p.width)
+	for n, t := range c.grid[1:] {
+		p.at(t, p.levels[(n+1)*p.width:][:p.width])
+		// Just after a jump of the signal, the solution is too steep to compare.
+		// Jumps tend to lie on the grid, so the checks lie beside it.
+		p.at(t*0.9963, p.checks[(n+1)*p.width:][:p.width])
+	}
+	p.at(1, p.checks[:p.width])
+	return p, nil
+}
+
+func (c *continuum) accumulate(p *path, weights []float64) (total, rate []float64) {
+	integrand := &path{width: 1, spans: p.spans, pieces: make([]float64, len(p.spans)*degree)}
+	dense.MulVecAdd(len(integrand.pieces), p.width, 1, p.pieces, p.width, weights, integrand.pieces)
+	m := newMarch(c, &small{size: 1, h: []float64{1, 0}, a: []float64{0}}, Source, 1)
+	integral := &path{width: 2}
+	for i, s := range p.spans {
+		m.try(s, integrand.pieces[i*degree:][:degree])
+		m.accept(s, integral)
+	}
+	total, rate = make([]float64, len(c.grid)), make([]float64, len(c.grid))
+	for n := 1; n < len(c.grid); n++ {
+		i, x := integral.find(c.grid[n])
+		values, slopes := legendre(x)
+		for k := range degree {
+			coefficient := integral.pieces[(i*degree+k)*2]
+			total[n] += coefficient * values[k]
+			if c.alpha == 1 { // a difference would lose a rate that has decayed
+				rate[n] += integrand.pieces[i*degree+k] * values[k]
+			} else {
+				rate[n] += coefficient * slopes[k] / (c.end * p.spans[i].length())
+			}
+		}
+	}
+	return total, rate
+}

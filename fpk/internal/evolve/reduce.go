@@ -1,0 +1,249 @@
+package evolve
+
+import (
+	"context"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/fpklab/fpklab/fpk/internal/dense"
+	"github.com/fpklab/fpklab/internal/parallel"
+)
+
+const (
+	// The estimated error at each time must be below tolerance times the
+	// solution then, or roundOff times the data.
+	tolerance = 2e-11
+	roundOff  = 1e-15
+
+	maxRank  = 400 // of one input
+	maxBasis = 400 // of one term
+)
+
+// reduction is the state of one reduced run.
+type reduction struct {
+	Problem
+	clock  clock
+	solver *solver
+	terms  []*term
+	budget int          // of solves
+	points []complex128 // where the Laplace transforms are compared
+	done   float64      // the fraction of the work that sampling took
+}
+
+// reduce solves the problem on Krylov spaces, in at most budget solves.
+func reduce(ctx context.Context, p Problem, c clock, budget int) (*Result, error) {
+	r := &reduction{Problem: p, clock: c, budget: budget}
+	if err := r.checkMemory(1, 12); err != nil {
+		return nil, err
+	}
+	if err := r.split(ctx); err != nil {
+		return nil, err
+	}
+	for t := p.T; t > c.shortest()/4; t /= 4 {
+		r.points = append(r.points, cmplx.Rect(math.Pow(2/t, p.Alpha), 1.6*p.Alpha))
+	}
+	if len(r.terms) == 1 {
+		r.terms[0].need = tolerance
+	}
+	for {
+		if err := r.grow(ctx); err != nil {
+			return nil, err
+		}
+		err := parallel.For(ctx, len(r.terms), 1, func(i, _ int) error {
+			if t := r.terms[i]; t.path == nil {
+				return t.solve(ctx, c, r.solver.shift, min(max(t.need, tolerance), 1e-3))
+			}
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+		estimate, ok, err := r.judge()
+		if err != nil {
+			return nil, err
+		}
+		if ok {
+			return r.result(estimate), nil
+		}
+	}
+}
+
+// split factors the resolvent and finds the terms.
+func (r *reduction) split(ctx context.Context) error {
+	if dense.Norm(r.Initial) > 0 {
+		r.terms = append(r.terms, newTerm(slices.Clone(r.Initial), signal{kind: initial}))
+	}
+	var lifts [][]float64
+	var lifted []signal
+	for i, in := range r.Inputs {
+		affordable := int(r.Memory / (8 * 8 * float64(r.Size+r.StateSize)))
+		c := newCompressor(in.Size, max(1, min(maxRank, r.budget/5, affordable)), func(fraction float64) {
+			r.done = 0.6 * (float64(i) + fraction) / float64(len(r.Inputs))
+			r.Progress(r.done)
+		})
+		signalOf, err := r.clock.sample(ctx, in, c)
+		if err != nil {
+			return err
+		}
+		vectors, coordinates, err := c.finish(ctx)
+		if err != nil {
+			return err
+		}
+		for k, v := range vectors {
+			switch {
+			case in.Kind == Constraint:
+				x := dense.Make(r.StateSize)
+				in.embed(v, x)
+				lifts, lifted = append(lifts, x), append(lifted, signalOf(coordinates[k]))
+				continue
+			case in.Embed != nil:
+				load := dense.Make(r.Size)
+				in.embed(v, load)
+				v = load
+			}
+			r.terms = append(r.terms, newTerm(v, signalOf(coordinates[k])))
+		}
+	}
+
+	// The shift sits between the slowest and the fastest rate of the scheme.
+	shift := max(3*math.Pow(math.Sqrt(r.T)*math.Sqrt(r.clock.shortest()), -r.Alpha), r.SlowRate)
+	var err error
+	if r.solver, err = newSolver(ctx, r.System, shift); err != nil {
+		return err
+	}
+	r.done += 0.4 * (1 - r.done)
+	r.Progress(r.done)
+
+	// If x meets a constraint with no load, the term is g(t) x plus a solution
+	// with no constraint, for which G = -g u and f = s g u.
+	if len(lifts) > 0 {
+		if err := r.solver.solve(ctx, lifts, slices.Repeat([][]float64{make([]float64, r.Size)}, len(lifts)), true); err != nil {
+			return err
+		}
+	}
+	for i, x := range lifts {
+		r.solver.setMass(x, 0)
+		t := newTerm(slices.Clone(x[:r.Size]), lifted[i])
+		if t.lift = x; t.closed { // the constraint moves the flux alone
+			t.states, t.columns = [][]float64{nil}, [][]float64{{1 / shift, 0}}
+		}
+		r.terms = append(r.terms, t)
+	}
+	r.terms = slices.DeleteFunc(r.terms, func(t *term) bool { return t.closed && t.lift == nil })
+	return nil
+}
+
+func (r *reduction) checkMemory(terms, vectors int) error {
+	levels := float64(r.Steps + 1)
+	need := 8 * (float64(vectors)*(float64(r.Size+r.StateSize)+2*levels) + 6*float64(terms)*levels)
+	if need > r.Memory {
+		return &MemoryError{need, "the reduced basis and its coefficients"}
+	}
+	return nil
+}
+
+// grow extends each space until the gap in the Laplace transform predicts that
+// it is large enough.
+func (r *reduction) grow(ctx context.Context) error {
+	for {
+		var short []*term
+		vectors := 0
+		for _, t := range r.terms {
+			m := len(t.states)
+			vectors += m + 1
+			if t.closed || t.path != nil && m >= t.least {
+				continue
+			}
+			if m >= t.least && !(r.gap(t) <= t.need) {
+				t.least = m + 1 + m/24
+			}
+			if m >= t.least {
+				continue
+			}
+			if m == maxBasis {
+				return ErrIrreducible
+			}
+			short = append(short, t)
+		}
+		if len(short) == 0 {
+			return nil
+		}
+		if r.solver.solves+len(short) > r.budget {
+			return ErrIrreducible
+		}
+		if err := r.checkMemory(len(r.terms), vectors); err != nil {
+			return err
+		}
+		if err := extend(ctx, r.solver, short); err != nil {
+			return err
+		}
+		r.done += 0.12 * (1 - r.done)
+		r.Progress(r.done)
+	}
+}
+
+func (r *reduction) gap(t *term) float64 {
+	m := len(t.states)
+	return gap(t.small(m, r.solver.shift), t.small(coarser(m), r.solver.shift), r.points)
+}
+
+// judge reports whether every term is accurate enough at every time, and the
+// estimated error. It tells the others how far to grow.
+func (r *reduction) judge() (estimate float64, ok bool, err error) {
+	if len(r.terms) == 0 {
+		return 0, true, nil
+	}
+	// A space that is too small may give a wild solution, which must not set the scale.
+	scale, data := make([]float64, len(r.terms[0].norms)), dense.Norm(r.Initial)
+	for _, t := range r.terms {
+		for n, norm := range t.norms {
+			if t.gaps[n] <= norm/2 && norm-norm == 0 {
+				scale[n] = math.Hypot(scale[n], norm)
+			}
+		}
+	}
+	data = max(data, slices.Max(scale), 1e-290)
+	share := tolerance / math.Sqrt(float64(len(r.terms)))
+	ok = true
+	for _, t := range r.terms {
+		excess, need := 0.0, 1.0
+		for n, gap := range t.gaps {
+			allowed := share*scale[n] + roundOff*data
+			excess = max(excess, gap/allowed)
+			if !(t.norms[n] < math.MaxFloat64) {
+				excess = math.Inf(1)
+			}
+			if t.norms[n]*need > allowed {
+				need = allowed / t.norms[n]
+			}
+		}
+		estimate = math.Hypot(estimate, excess*share)
+		m := len(t.states)
+		switch {
+		case t.need > 1 && excess <= 1 && need < 1e-3 && t.path.spans != nil:
+			t.need, t.path, ok = need, nil, false // its first, rough path will not do
+		case excess <= 1:
+		case t.closed:
+			return 0, false, ErrOverflow
+		case t.need > 1:
+			t.need, t.least, ok = max(need, share), m+1, false
+		default:
+			t.least, ok = m+1+m/8, false
+			t.need = max(min(t.need, r.gap(t)/excess/2), 1e-14)
+			if t.need != t.need {
+				t.need = tolerance
+			}
+		}
+	}
+	return estimate, ok, nil
+}
+
+func (r *reduction) result(estimate float64) *Result {
+	result := &Result{Solves: r.solver.solves, Reduced: true, Error: estimate, clock: r.clock}
+	for _, t := range r.terms {
+		result.parts = append(result.parts, part{append(t.states, t.lift), t.path})
+		result.BasisSize += len(t.states)
+	}
+	return result
+}

@@ -1,0 +1,156 @@
+package evolve
+
+import (
+	"context"
+	"math"
+
+	"github.com/fpklab/fpklab/fpk/internal/dense"
+)
+
+// steps is convolution quadrature on a uniform grid. With G the initial vector
+// plus the time integral of any Rate, step n solves
+//
+//	∂_τ^α (u - G)_n + L u_n = f_n,
+//
+// with u and G taken as zero at n = 0. BDF2 stays of second order because each
+// datum gains half its value at time 0 in the first step.
+type steps struct {
+	alpha, end float64
+	count      int
+	order      int
+	scale      float64 // τ^-α
+	kernel     *kernel
+}
+
+func newSteps(alpha, end float64, count, order int) *steps {
+	return &steps{alpha, end, count, order, math.Pow(end/float64(count), -alpha), fastKernel(alpha, order, count)}
+}
+
+func (c *steps) time(n int) float64 { return c.end * (float64(n) / float64(c.count)) }
+func (c *steps) shortest() float64  { return c.time(1) }
+
+func (c *steps) levels() int { return c.count + 1 }
+
+// initialIncrement returns G_n - G_{n-1} for an initial value of 1.
+func (c *steps) initialIncrement(n int) float64 {
+	switch {
+	case n > c.order:
+		return 0
+	case c.order == 1:
+		return 1
+	case n == 1:
+		return 1.5
+	}
+	return -0.5
+}
+
+// datum writes what the input gives to step n to dst: its value, or for a Rate
+// its integral over the step.
+func (c *steps) datum(ctx context.Context, in Input, n int, dst []float64) error {
+	switch {
+	case in.Kind == Rate && n == 1:
+		return in.sum(ctx, fromZero(c.time(1), c.alpha), dst)
+	case in.Kind == Rate:
+		return in.sum(ctx, overStep(c.time(1), n), dst)
+	case c.order == 2 && n == 1:
+		return in.sum(ctx, []timeNode{{c.time(1), 1}, {0, 0.5}}, dst)
+	}
+	return in.Sample(ctx, c.time(n), dst)
+}
+
+// sample takes the steps in strides, so that the first few blocks show the
+// whole run and the basis is found early.
+func (c *steps) sample(ctx context.Context, in Input, into *compressor) (func([]float64) signal, error) {
+	stride := (c.count + into.rows - 1) / into.rows
+	order := make([]int, 0, c.count)
+	for i, golden := 0, coprimeNear(stride, 0.618); i < stride; i++ {
+		from := len(order)
+		for n := 1 + i*golden%stride; n <= c.count; n += stride {
+			order = append(order, n)
+		}
+		err := into.add(ctx, len(order)-from, func(row int, dst []float64) (float64, error) {
+			return 1, c.datum(ctx, in, order[from+row], dst)
+		})
+		if err != nil {
+			return nil, err
+		}
+		into.progress(float64(i+1) / float64(stride))
+	}
+	return func(coordinates []float64) signal {
+		values := make([]float64, c.count+1)
+		for i, n := range order {
+			values[n] = coordinates[i]
+		}
+		return signal{kind: in.Kind, values: values}
+	}, nil
+}
+
+// coprimeNear returns the first number from fraction·n up that is coprime to n.
+func coprimeNear(n int, fraction float64) int {
+	for k := int(fraction * float64(n)); ; k++ {
+		a, b := n, k
+		for b != 0 {
+			a, b = b, a%b
+		}
+		if a == 1 {
+			return k
+		}
+	}
+}
+
+// solve finds the increments of y, which leaves a conserved coordinate exactly
+// as it is however many steps there are.
+func (c *steps) solve(ctx context.Context, s *small, in signal, weight, _ float64) (*path, error) {
+	m, z := s.size, c.scale*c.kernel.first
+	p := &path{width: m + 1, levels: dense.Make((c.count + 1) * (m + 1))}
+	p.checks = p.levels[p.width:]
+	maps := s.stepMaps(z)
+	past := c.kernel.start(m)
+	given, found := make([]float64, 2*m), make([]float64, 2*m)
+	load, y := given[:m], given[m:]
+	dy, d := found[:m], found[m:]
+	for n := 1; n <= c.count; n++ {
+		if n%256 == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		var f, dG float64
+		switch in.kind {
+		case initial:
+			dG = weight * c.initialIncrement(n)
+		case Source:
+			f = weight * in.values[n]
+		case Rate:
+			dG = weight * in.values[n]
+		case Constraint:
+			f, dG = weight*s.shift*in.values[n], weight*(in.values[n-1]-in.values[n])
+			p.levels[n*p.width+m] = in.values[n]
+		}
+		clear(load)
+		load[0] = f + z*dG
+		past.addTo(-c.scale, load)
+		clear(found)
+		dense.MulVecAddT(2*m, 2*m, 1, maps, 2*m, given, found)
+		dense.Axpy(1, dy, y)
+		d[0] -= dG
+		past.push(d)
+		copy(p.levels[n*p.width:], y)
+	}
+	return p, nil
+}
+
+func (c *steps) accumulate(p *path, weights []float64) (total, rate []float64) {
+	total, rate = make([]float64, c.count+1), make([]float64, c.count+1)
+	past, load, previous := c.kernel.start(1), make([]float64, 1), 0.0
+	for n := 1; n <= c.count; n++ {
+		load[0] = dense.Dot(weights, p.levels[n*p.width:]) / c.scale
+		past.addTo(-1, load)
+		load[0] /= c.kernel.first
+		past.push(load)
+		total[n], rate[n] = total[n-1]+load[0], load[0]/c.time(1)
+		if c.order == 2 {
+			rate[n] = (1.5*load[0] - 0.5*previous) / c.time(1)
+		}
+		previous = load[0]
+	}
+	return total, rate
+}
