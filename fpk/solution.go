@@ -1,0 +1,184 @@
+package fpk
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/fpklab/fpklab/fpk/internal/dense"
+	"github.com/fpklab/fpklab/fpk/internal/evolve"
+)
+
+// State is the solution at one time.
+type State struct {
+	T    float64
+	U    Field // the density u
+	Flux Flux  // σ = -κ grad u + F u
+}
+
+// String summarises the state.
+func (s State) String() string {
+	return fmt.Sprintf("t = %.6g: ‖u‖ = %.6g, mass = %.6g, ‖σ‖ = %.6g", s.T, s.U.Norm(), s.U.Integral(), s.Flux.Norm())
+}
+
+// Solution holds the solution at all times, compactly; a [State] is built when
+// it is asked for. It is safe for concurrent use.
+type Solution struct {
+	*discrete
+	result   *evolve.Result
+	warnings []string
+	elapsed  time.Duration
+	start    func() ([]float64, error) // the state at t = 0, whose flux takes a solve of its own
+
+	mu      sync.Mutex
+	earlier map[float64]func() (*evolve.Result, error) // for ExactInTime: runs by their final times
+}
+
+func newSolution(d *discrete, result *evolve.Result) *Solution {
+	return &Solution{
+		discrete: d, result: result, earlier: make(map[float64]func() (*evolve.Result, error)),
+		start: sync.OnceValues(func() ([]float64, error) { return d.initialState(context.Background()) }),
+	}
+}
+
+// Problem returns the problem that was solved.
+func (s *Solution) Problem() Problem { return s.problem }
+
+// Method returns the method that solved it.
+func (s *Solution) Method() Method { return s.method }
+
+// Warnings returns reasons to doubt the solution, each with its remedy.
+func (s *Solution) Warnings() []string { return slices.Clone(s.warnings) }
+
+// Times returns the time levels, from 0 to T. For ExactInTime they are 0 and
+// some 230 times from T/1000 up, closer together at the start.
+func (s *Solution) Times() []float64 { return s.result.Times() }
+
+// Final returns the state at T.
+func (s *Solution) Final() State { return Must(s.Step(s.result.Levels() - 1)) }
+
+// Step returns the state at Times()[n].
+func (s *Solution) Step(n int) (State, error) {
+	if last := s.result.Levels() - 1; n < 0 || n > last {
+		return State{}, fmt.Errorf("fpk: there is no step %d; the steps are 0 to %d", n, last)
+	}
+	x := dense.Make(s.operator.StateSize())
+	if err := s.addLevel(n, 1, x); err != nil {
+		return State{}, prefix(err)
+	}
+	return s.state(s.result.Time(n), x), nil
+}
+
+// addLevel adds scale times the first len(x) entries of level n to x.
+func (s *Solution) addLevel(n int, scale float64, x []float64) (err error) {
+	s.result.Level(n, scale, x)
+	if weight := s.result.InitialWeight(n); weight != 0 {
+		start := s.initial
+		if len(x) > len(start) {
+			if start, err = s.start(); err != nil {
+				return err
+			}
+		}
+		dense.Axpy(scale*weight, start, x)
+	}
+	return nil
+}
+
+// At returns the state at a time from 0 to T. Between two steps it interpolates
+// linearly. ExactInTime has no steps and is right at every time, but each
+// factor of 1000 below T takes one more solve, which calls the source and the
+// boundary data again.
+func (s *Solution) At(t float64) (State, error) {
+	end := s.problem.T
+	if !(t >= 0 && t <= end*(1+1e-12)) {
+		return State{}, fmt.Errorf("fpk: t = %v is outside the solution's times, 0 to %v; raise Problem.T to go further", t, end)
+	}
+	x := dense.Make(s.operator.StateSize())
+	if err := s.addTime(min(t, end), x); err != nil {
+		return State{}, prefix(err)
+	}
+	return s.state(t, x), nil
+}
+
+func (s *Solution) addTime(t float64, x []float64) error {
+	if s.method.Time.order == 0 && t > 0 {
+		result, err := s.covering(t)
+		if err == nil {
+			result.At(t, x)
+		}
+		return err
+	}
+	place := t / s.problem.T * float64(s.method.Time.steps)
+	if nearest := math.Round(place); math.Abs(place-nearest) <= 1e-12*nearest {
+		return s.addLevel(int(nearest), 1, x)
+	}
+	n, fraction := math.Modf(place)
+	if err := s.addLevel(int(n), 1-fraction, x); err != nil {
+		return err
+	}
+	return s.addLevel(int(n)+1, fraction, x)
+}
+
+// covering returns a run that is exact in time at t.
+func (s *Solution) covering(t float64) (*evolve.Result, error) {
+	end := s.problem.T
+	for t < end*evolve.Window {
+		end *= evolve.Window
+	}
+	if end == s.problem.T {
+		return s.result, nil
+	}
+	if !representable(end, s.problem.Alpha) {
+		return nil, fmt.Errorf("t = %v is too close to 0 for floating-point arithmetic; ask for 0 itself", t)
+	}
+	s.mu.Lock()
+	run := s.earlier[end]
+	if run == nil {
+		run = sync.OnceValues(func() (*evolve.Result, error) {
+			result, err := evolve.Run(context.Background(), s.inTime(end, func(float64) {}))
+			return result, s.explain(err)
+		})
+		s.earlier[end] = run
+	}
+	s.mu.Unlock()
+	return run()
+}
+
+// Stats says what a solve took.
+type Stats struct {
+	Unknowns      int     // of the mixed system: those of u and of the flux
+	Solves        int     // with the factored matrix
+	Reduced       bool    // time was integrated on a small basis, not on the full system
+	BasisSize     int     // of that basis
+	ErrorEstimate float64 // of the reduction: relative, and the worst over time
+	Elapsed       time.Duration
+}
+
+// Stats returns what the solve took.
+func (s *Solution) Stats() Stats {
+	m, e := s.operator.Mesh, s.operator.Element
+	return Stats{
+		Unknowns: m.NumTriangles()*(e.Scalar+e.Flux-3*e.Edge) + m.NumEdges()*e.Edge,
+		Solves:   s.result.Solves, Reduced: s.result.Reduced, BasisSize: s.result.BasisSize,
+		ErrorEstimate: s.result.Error, Elapsed: s.elapsed,
+	}
+}
+
+// String summarises the solution, with its warnings.
+func (s *Solution) String() string {
+	var b strings.Builder
+	stats := s.Stats()
+	fmt.Fprintf(&b, "α = %v, %v on %d triangles (%d unknowns), %v\n%v\n%d solves",
+		s.problem.Alpha, s.method.Element, s.method.Mesh.NumTriangles(), stats.Unknowns, s.method.Time, s.Final(), stats.Solves)
+	if stats.Reduced {
+		fmt.Fprintf(&b, ", a basis of %d, estimated error of the reduction %.0e", stats.BasisSize, stats.ErrorEstimate)
+	}
+	for _, w := range s.warnings {
+		b.WriteString("\nWarning: " + w)
+	}
+	return b.String()
+}

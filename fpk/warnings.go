@@ -1,0 +1,99 @@
+package fpk
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/fpklab/fpklab/fpk/internal/dense"
+	"github.com/fpklab/fpklab/fpk/internal/evolve"
+	"github.com/fpklab/fpklab/fpk/internal/space"
+)
+
+// inspect looks at the final time and a few before it, and returns the warnings.
+func (s *Solution) inspect() (warnings []string, err error) {
+	add := func(w string) {
+		if w != "" {
+			warnings = append(warnings, w)
+		}
+	}
+	add(s.pecletWarning())
+
+	last, start, end := s.result.Levels()-1, dense.Norm(s.initial), 0.0
+	u := make([]float64, s.operator.Size())
+	for _, n := range []int{last, last / 4, last / 16} {
+		if n != last && (n < 4 || s.signed.Load()) {
+			break
+		}
+		clear(u)
+		if err := s.addLevel(n, 1, u); err != nil {
+			return nil, err
+		}
+		norm := dense.Norm(u)
+		if !(norm < 1e300) {
+			return nil, evolve.ErrOverflow
+		}
+		if n == last {
+			end = norm
+		}
+		if w := s.negative(s.field(u), n == last); w != "" && norm > 1e-12*start {
+			add(fmt.Sprintf("The density is clearly negative at t = %.4g, though the data are not: %s. The mesh is too coarse for the force or for so short a time; refine it.", s.result.Time(n), w))
+			break
+		}
+	}
+	if s.result.InitialWeight(last) != 0 { // Final needs this and cannot fail
+		if _, err := s.start(); err != nil {
+			return nil, err
+		}
+	}
+
+	switch {
+	case start == 0 && end == 0:
+		add("The solution is zero, since the data are zero at every point that was sampled. If they have a narrow peak, refine the mesh or use Problem.PointMasses.")
+	case end < 1e-12*start:
+		add(fmt.Sprintf("By the final time the solution has fallen to %.0e of its initial size, near round-off, so it may have few correct digits. Lower Problem.T to see it.", end/start))
+	}
+	if k := s.operator.Survey; k.MaxKappa > 1e9*k.MinKappa {
+		add(fmt.Sprintf("The diffusivity varies by a factor of %.0e, so round-off may spoil the solution. A factor of 1e6 gives nearly the same physics.", k.MaxKappa/k.MinKappa))
+	}
+	for _, name := range s.rough {
+		add(name + " is rough nearly everywhere on this mesh, so its projection is only approximate. Smooth it or refine the mesh.")
+	}
+	if !s.method.Mesh.Convex() {
+		add("The domain is not convex, so the paper's theorems do not apply: the flux may be singular at inward corners, and convergence slower.")
+	}
+	return append(warnings, s.method.Mesh.Notes()...), nil
+}
+
+// pecletWarning says if drift dominates diffusion within some triangle. The
+// method has no upwinding, and may then oscillate.
+func (d *discrete) pecletWarning() string {
+	k := d.operator.Survey
+	if k.Peclet <= 1 {
+		return ""
+	}
+	remedy := fmt.Sprintf("Make the triangles there %.3g times smaller, to a longest edge of %.2g (it is %.2g)", math.Ceil(10*k.Peclet)/10, 0.95*k.Size/k.Peclet, k.Size)
+	return fmt.Sprintf("The force is too strong for this mesh, so the solution may oscillate or be wrong: the cell Péclet number |F|h/(2κ) reaches %.3g near (%.3g, %.3g), and should be at most 1. %s.", k.Peclet, k.X, k.Y, remedy)
+}
+
+// negative describes how u is clearly negative, if it is and the data are not.
+// That means a triangle's mean below -1% of the highest mean, or, if pointwise
+// is set, a value below -25% of the highest value.
+func (d *discrete) negative(u Field, pointwise bool) string {
+	if d.signed.Load() {
+		return ""
+	}
+	lo, hi := 0.0, 0.0
+	for t := range u.Mesh().NumTriangles() {
+		mean := u.f.On(t)[0] / math.Sqrt(space.Triangle(u.Mesh(), t).Area())
+		lo, hi = min(lo, mean), max(hi, mean)
+	}
+	if lo >= -0.01*hi {
+		if !pointwise {
+			return ""
+		}
+		if lo, hi = u.Range(); lo >= -0.25*hi {
+			return ""
+		}
+	}
+	return fmt.Sprintf("it ranges from %.3g to %.3g", lo, hi)
+}
