@@ -1,0 +1,114 @@
+package study
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+)
+
+// remarks collects one kind of note from all sequences. A note that is not true
+// of them all says which it is about.
+func remarks(all []*sequence, note func(*sequence) string) []string {
+	var texts []string
+	about := map[string][]string{}
+	for _, s := range all {
+		if text := note(s); text != "" {
+			if about[text] == nil {
+				texts = append(texts, text)
+			}
+			about[text] = append(about[text], s.label)
+		}
+	}
+	for i, text := range texts {
+		if len(about[text]) < len(all) {
+			texts[i] = strings.Join(about[text], "; ") + ": " + text
+		}
+	}
+	return texts
+}
+
+func (s *sequence) targetNote() string {
+	if s.target == nil {
+		return "L² errors against the exact solution."
+	}
+	return "L² errors against " + describe(s.target.method) + "."
+}
+
+func (s *sequence) floorNote() string {
+	var sizes []string
+	for q, name := range [...]string{"u", "the flux"} {
+		if s.limited(q) {
+			sizes = append(sizes, fmt.Sprintf("%.1e in %s", s.other[q], name))
+		}
+	}
+	if sizes == nil {
+		return ""
+	}
+	what, remedy := "time stepping", "Take more steps, or use ExactInTime."
+	if s.refinesTime {
+		what, remedy = "the mesh", "Refine the mesh, or use a higher element."
+	}
+	effect := "has become the floor of the last rows"
+	if !s.floorShows() {
+		effect = "cancels in this table but exceeds its last row, so it is the floor of the true error"
+	}
+	return fmt.Sprintf("The error of %s, about %s, %s. %s", what, strings.Join(sizes, " and "), effect, remedy)
+}
+
+// referenceNote speaks up when the reference solution is so close to the last
+// run that it inflates the last order. The distances between the runs
+// themselves give an order that is free of that bias.
+func (s *sequence) referenceNote() string {
+	if s.target == nil || len(s.runs) < 3 || s.floorShows() || s.refinesTime && s.target.method.Time.Steps() == 0 {
+		return ""
+	}
+	for q, name := range [...]string{"u", "the flux"} {
+		unbiased := math.Log2(s.steps[0][q] / s.steps[1][q])
+		if orders := s.column(q).Orders; orders[len(orders)-1] > unbiased+0.12 {
+			return fmt.Sprintf("The last order may be inflated by a reference that is little finer than the last row: the distances between the last three rows give %.2f for %s.", unbiased, name)
+		}
+	}
+	return ""
+}
+
+func (s *sequence) noiseNote() string {
+	for _, e := range s.errors {
+		for q := range e {
+			if !math.IsNaN(e[q]) && !s.resolved(q, e[q]) {
+				return fmt.Sprintf("Errors below %g of the solution are round-off and have no order.", noise)
+			}
+		}
+	}
+	return ""
+}
+
+// warnings returns each distinct warning of the solutions, and says which solves
+// raised it.
+func warnings(all []*sequence) []string {
+	var texts []string
+	raisedBy := map[string][]*run{}
+	for _, s := range all {
+		for _, r := range append(slices.Clip(s.runs), s.target) {
+			if r == nil {
+				continue
+			}
+			for _, text := range r.warnings {
+				if raisedBy[text] == nil {
+					texts = append(texts, text)
+				}
+				if !slices.Contains(raisedBy[text], r) {
+					raisedBy[text] = append(raisedBy[text], r)
+				}
+			}
+		}
+	}
+	for i, text := range texts {
+		if runs := raisedBy[text]; len(runs) == 1 {
+			texts[i] = fmt.Sprintf("Warning for %v: %s", runs[0], text)
+		} else {
+			texts[i] = fmt.Sprintf("Warning from %d solves: %s", len(runs), text)
+		}
+	}
+	return texts
+}

@@ -1,0 +1,226 @@
+package study
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/fpklab/fpklab/fpk"
+	"github.com/fpklab/fpklab/fpk/mesh"
+	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/progress"
+)
+
+var quantities = [...]string{"u", "flux"}
+
+// A pair holds one number for each of the quantities.
+type pair [len(quantities)]float64
+
+// A sequence is the runs of one variant, each twice as fine as the one before.
+type sequence struct {
+	variant
+	refinesTime bool
+	runs        []*run
+	target      *run    // the reference solution; nil if the exact one is known
+	expected    pair    // the orders for a smooth solution
+	probe       *probe  // measures the error of the other discretisation
+	errors      []pair  // NaN where there is nothing to measure against
+	steps       [2]pair // the distances between the last three runs
+	other       pair    // the error of the other discretisation; 0 if it is small
+}
+
+func inSpace(v variant, meshes []*mesh.Mesh, levels int) *sequence {
+	u, flux := v.method.Element.Orders()
+	if v.problem.Force != nil || v.problem.Potential != nil {
+		flux = min(flux, u) // the flux contains F u
+	}
+	s := &sequence{variant: v, expected: pair{float64(u), float64(flux)}}
+	method := v.method
+	for _, method.Mesh = range meshes[:levels] {
+		s.runs = append(s.runs, v.run(method))
+	}
+	if v.needsReference() {
+		method.Mesh, method.Element = meshes[levels], higher(method.Element)
+	}
+	s.aimAt(method)
+	s.probe = s.probeTime()
+	return s
+}
+
+func inTime(v variant, levels int) (*sequence, error) {
+	if err := checkLevels(levels); err != nil {
+		return nil, err
+	}
+	method := v.method
+	steps, order := method.Time.Steps(), float64(method.Time.Order())
+	if steps <= 0 {
+		return nil, fmt.Errorf("study: a study in time needs steps to halve, and Method.Time is %v; use fpk.BackwardEuler(10) or fpk.BDF2(10)", method.Time)
+	}
+	if steps > math.MaxInt32>>levels {
+		return nil, fmt.Errorf("study: %d levels from %d steps end at %.0f steps; use fewer of either", levels, steps, math.Ldexp(float64(steps), levels-1))
+	}
+	s := &sequence{variant: v, refinesTime: true, expected: pair{order, order}}
+	for level := range levels {
+		method.Time = method.Time.WithSteps(steps << level)
+		s.runs = append(s.runs, v.run(method))
+	}
+	method.Time, method.PlainStepping = fpk.ExactInTime(), false
+	s.aimAt(method)
+	s.probe = s.probeSpace()
+	return s, nil
+}
+
+// aimAt chooses what errors are measured against.
+func (s *sequence) aimAt(fallback fpk.Method) {
+	if s.reference != nil {
+		s.target = s.run(*s.reference)
+	} else if s.exact.U == nil {
+		s.target = s.run(fallback)
+	}
+}
+
+// higher returns the cheapest element that is more accurate than e in both u
+// and the flux, or the best that there is.
+func higher(e fpk.Element) fpk.Element {
+	if e == fpk.RT0 {
+		return fpk.RT1
+	}
+	return fpk.RT2
+}
+
+func distance(a, b fpk.State) (d pair, err error) {
+	if d[0], err = a.U.DistanceToField(b.U); err == nil {
+		d[1], err = a.Flux.DistanceToFlux(b.Flux)
+	}
+	return d, err
+}
+
+// errorOf measures a state against the reference or the exact solution.
+func (s *sequence) errorOf(state fpk.State) (pair, error) {
+	if s.target != nil {
+		d, err := distance(state, s.target.final)
+		if err != nil {
+			err = fmt.Errorf("study: measuring against the reference solution: %w", err)
+		}
+		return d, err
+	}
+	d, t := pair{0, math.NaN()}, s.problem.T
+	var err error
+	if d[0], err = state.U.DistanceTo(func(x, y float64) float64 { return s.exact.U(x, y, t) }); err != nil {
+		return d, fmt.Errorf("study: Exact.U: %w", err)
+	}
+	if s.exact.Flux != nil {
+		if d[1], err = state.Flux.DistanceTo(func(x, y float64) (float64, float64) { return s.exact.Flux(x, y, t) }); err != nil {
+			return d, fmt.Errorf("study: Exact.Flux: %w", err)
+		}
+	}
+	return d, nil
+}
+
+// measure solves the runs of all the sequences and fills in their errors.
+func measure(ctx context.Context, all []*sequence) error {
+	task := progress.Start("Convergence study")
+	defer task.Done()
+	type row struct {
+		*sequence
+		i int
+	}
+	var rows []row
+	var runs []*run
+	for _, s := range all {
+		if last := s.runs[len(s.runs)-1]; s.target != nil && s.target.noFinerThan(last) {
+			return fmt.Errorf("study: the reference, %s, is no finer than the last row, %s; give a finer one, or use fewer levels", describe(s.target.method), describe(last.method))
+		}
+		runs = append(append(runs, s.runs...), s.target)
+		if s.probe != nil && !s.probe.costly {
+			runs = append(runs, s.probe.finer)
+		}
+		s.errors = make([]pair, len(s.runs))
+		for i := range s.runs {
+			rows = append(rows, row{s, i})
+		}
+	}
+	if err := solveAll(ctx, runs, func(done float64) { task.Set(0.85 * done) }); err != nil {
+		return err
+	}
+	err := parallel.For(ctx, len(rows), 1, func(k, _ int) (err error) {
+		s, i := rows[k].sequence, rows[k].i
+		if s.errors[i], err = s.errorOf(s.runs[i].final); err != nil {
+			return err
+		}
+		if n := i - len(s.runs) + 2; n >= 0 && i > 0 {
+			s.steps[n], err = distance(s.runs[i-1].final, s.runs[i].final)
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	task.Set(0.95)
+	return measureOther(ctx, all)
+}
+
+// noise is the error, relative to the solution, below which the solver's own
+// tolerance decides the digits.
+const noise = 1e-10
+
+// norm returns the size of a quantity in the finest run.
+func (s *sequence) norm(q int) float64 {
+	finest := s.runs[len(s.runs)-1].final
+	if q == 0 {
+		return finest.U.Norm()
+	}
+	return finest.Flux.Norm()
+}
+
+// resolved reports whether an error of quantity q is more than round-off. A
+// flux may be zero where u is not; then its scale is that of u's gradient on
+// the domain.
+func (s *sequence) resolved(q int, e float64) bool {
+	scale := s.norm(q)
+	if q == 1 {
+		m := s.method.Mesh
+		kappa := 1.0
+		if c := m.Corners(0); s.problem.Diffusivity != nil {
+			kappa = s.problem.Diffusivity((c[0].X+c[1].X+c[2].X)/3, (c[0].Y+c[1].Y+c[2].Y)/3)
+		}
+		scale = max(scale, kappa*s.norm(0)/math.Sqrt(m.Area()))
+	}
+	return e > noise*scale
+}
+
+func (s *sequence) column(q int) Column {
+	c := Column{Group: s.label, Quantity: quantities[q], Expected: s.expected[q], Orders: []float64{math.NaN()}}
+	for i, e := range s.errors {
+		c.Errors = append(c.Errors, e[q])
+		if i > 0 {
+			order := math.Log2(c.Errors[i-1] / e[q])
+			if !s.resolved(q, min(c.Errors[i-1], e[q])) {
+				order = math.NaN()
+			}
+			c.Orders = append(c.Orders, order)
+		}
+	}
+	if s.floorShows() && s.limited(q) {
+		c.Floor = s.other[q]
+	}
+	return c
+}
+
+// fill runs the sequences and gives the table their columns and notes.
+func (t *Table) fill(c *config, all []*sequence) (*Table, error) {
+	if err := measure(c.ctx, all); err != nil {
+		return nil, err
+	}
+	for _, s := range all {
+		for q := range quantities {
+			if !math.IsNaN(s.errors[0][q]) {
+				t.Columns = append(t.Columns, s.column(q))
+			}
+		}
+	}
+	t.Notes = slices.Concat(remarks(all, (*sequence).targetNote), remarks(all, (*sequence).floorNote),
+		remarks(all, (*sequence).referenceNote), remarks(all, (*sequence).noiseNote), warnings(all))
+	return t, nil
+}
