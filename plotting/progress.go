@@ -12,20 +12,24 @@ import (
 
 func init() {
 	if notebook.Active() {
-		bar := &progressBar{display: notebook.Display, patience: 500 * time.Millisecond, refresh: 200 * time.Millisecond}
+		bar := &progressBar{cell: thisCell()}
 		progress.Watch(bar.follow)
 	}
 }
 
-// progressBar shows the tasks that outlast its patience, one at a time.
+const (
+	barDelay   = 500 * time.Millisecond
+	barRefresh = 200 * time.Millisecond
+)
+
+// progressBar shows the tasks that outlast barDelay, one at a time.
 type progressBar struct {
-	display           func(id string, o notebook.Output)
-	patience, refresh time.Duration
-	id                string // one block serves every task of the cell
+	cell
+	id string // one block serves every task of the cell
 }
 
 func (b *progressBar) follow(task *progress.Task) {
-	if collector.Load() != nil {
+	if c := collector.Load(); c != nil && c.live {
 		return // Explore has its own status line
 	}
 	started, done := time.Now(), make(chan struct{})
@@ -38,7 +42,7 @@ func (b *progressBar) follow(task *progress.Task) {
 		select {
 		case <-done:
 			return
-		case <-time.After(b.patience):
+		case <-time.After(barDelay):
 		}
 		if b.id == "" {
 			b.id = notebook.NewID()
@@ -54,14 +58,14 @@ func (b *progressBar) follow(task *progress.Task) {
 			}
 		}
 		erase := func() { display(notebook.Output{}) }
-		defer notebook.OnInterrupt(erase)()
+		defer b.onInterrupt(erase)()
 		defer erase()
 		for {
 			display(notebook.Output{HTML: progressHTML(task.Label, task.Fraction(), time.Since(started))})
 			select {
 			case <-done:
 				return
-			case <-time.After(b.refresh):
+			case <-time.After(barRefresh):
 			}
 		}
 	})

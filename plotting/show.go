@@ -42,9 +42,18 @@ func Show(items ...fmt.Stringer) {
 var collector atomic.Pointer[collection]
 
 type collection struct {
+	live    bool // the controls are on the page
 	mu      sync.Mutex
 	outputs []notebook.Output
 }
+
+// cell is the way to a notebook's output, which tests replace.
+type cell struct {
+	display     func(id string, o notebook.Output)
+	onInterrupt func(tidy func()) (cancel func())
+}
+
+func thisCell() cell { return cell{notebook.Display, notebook.OnInterrupt} }
 
 func deliver(outputs []notebook.Output) {
 	for _, o := range outputs {

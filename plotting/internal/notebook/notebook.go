@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/janpfeifer/gonb/gonbui"
+	"github.com/janpfeifer/gonb/gonbui/comms"
 	"github.com/janpfeifer/gonb/gonbui/protocol"
 )
 
@@ -22,6 +23,25 @@ type Output struct {
 
 // Active reports whether the program is a cell of a notebook.
 func Active() bool { return gonbui.IsNotebook }
+
+// MayHaveBrowser reports whether a Jupyter server runs the kernel. Even so, no
+// page need be open.
+func MayHaveBrowser() bool { return Active() && os.Getenv(protocol.GONB_JUPYTER_KERNEL_ID_ENV) != "" }
+
+// Listen calls receive, from any goroutine, with each message that a script in
+// the page sends to the address. It uses the connection behind GoNB's widgets:
+// the widgets themselves wait for ever if no page answers. Calling the result
+// tries again to connect.
+func Listen(address string, receive func(message string)) (retry func()) {
+	// Never unsubscribed: in GoNB v0.11.4, a message that arrives afterwards
+	// leaves a lock held.
+	comms.Subscribe(address, func(_, message string) { receive(message) })
+	gonbui.Sync()
+	return func() {
+		comms.Start()
+		gonbui.Sync()
+	}
+}
 
 // NewID returns a name for a block that can be replaced later.
 func NewID() string { return "fpk-" + gonbui.UniqueId() }
