@@ -139,12 +139,19 @@ func TestHandWrittenFiles(t *testing.T) {
 		{square + "$PhysicalNames\n2\n1 5 \"*\"\n2 5 \"plate\"\n$EndPhysicalNames", "2 triangles, 4 points, area 1, (*) 1", "whole boundary"},
 		{square + "$PhysicalNames\n2\n1 5 \"_part{2}_physical{1}_dim{1}\"\n1 1 \"exit\"\n$EndPhysicalNames", "2 triangles, 4 points, area 1, exit 1", ""},
 		{bigEndian.String(), "1 triangles, 3 points, area 3", "z = 3"},
-		{strings.Replace(sample("plate-partitioned-41.msh"), "$PartitionedEntities\n3", "$PartitionedEntities\n4", 1), plate, "3 of the mesh's 4 partitions"},
 	} {
 		if m, err := decode([]byte(c.text)); err != nil {
 			t.Error(err)
 		} else if measured(m) != c.want || !strings.Contains(m.String(), c.note) {
 			t.Errorf("got %s and %q, want %s and %q", measured(m), m.Notes(), c.want, c.note)
+		}
+	}
+}
+
+func TestOnePartitionIsNoted(t *testing.T) {
+	for _, path := range samples("piece_*.msh") {
+		if m := must(ReadFile(path)); !strings.Contains(m.String(), "only 1 of the mesh's 3 partitions") {
+			t.Errorf("%s: %v", path, m)
 		}
 	}
 }

@@ -39,7 +39,8 @@ type parser struct {
 
 	quadrilaterals error // reported unless the mesh turns out to be 3D
 	partitions     int64
-	partitionsMet  map[int64]bool
+	partitionOf    map[int64]int64 // by surface
+	partitionsMet  map[int64]bool  // those with triangles in this file
 }
 
 // lineSet is a run of lines with one owner: a physical group in version 2, a
@@ -53,7 +54,8 @@ type lineSet struct {
 func Parse(data []byte, most int) (*File, error) {
 	p := &parser{
 		scanner: scanner{data: narrowed(data), sizeBytes: 4}, most: most,
-		sparse: map[int64]int32{}, names: map[int64]string{}, curves: map[int64][]int64{}, partitionsMet: map[int64]bool{},
+		sparse: map[int64]int32{}, names: map[int64]string{}, curves: map[int64][]int64{},
+		partitionOf: map[int64]int64{}, partitionsMet: map[int64]bool{},
 	}
 	met := p.sections()
 	switch {

@@ -36,10 +36,8 @@ func (p *parser) entity(dimension int64, partitioned bool) {
 	if partitioned {
 		parent = p.int("the dimension of an entity's parent")
 		p.int("the tag of an entity's parent")
-		for _, partition := range p.tags("partitions of an entity") {
-			if dimension == 2 {
-				p.partitionsMet[partition] = true
-			}
+		if partitions := p.tags("partitions of an entity"); dimension == 2 && len(partitions) == 1 {
+			p.partitionOf[tag] = partitions[0]
 		}
 	}
 	p.skipFloats(3*min(dimension+1, 2), "a coordinate of an entity")
@@ -54,9 +52,8 @@ func (p *parser) entity(dimension int64, partitioned bool) {
 	}
 }
 
-// blocks reads $Nodes or $Elements. Each block has a dimension, an entity, a
-// third number whose meaning depends on the section, and a count, which block
-// reads and returns.
+// blocks reads $Nodes or $Elements. Each block starts with a dimension and an
+// entity; the function reads the rest, and returns how many things it held.
 func (p *parser) blocks(things string, block func(dimension, entity int64) int64) {
 	p.raw = p.order != nil
 	blocks, total := p.count("the number of blocks"), p.count("the number of "+things)
@@ -96,6 +93,9 @@ func (p *parser) elements4() {
 	p.blocks("elements", func(_, entity int64) int64 {
 		s := p.accept(p.int("a block's type of element"))
 		n := p.count("the number of elements in a block")
+		if partition, ok := p.partitionOf[entity]; ok && s.dimension == 2 && n > 0 {
+			p.partitionsMet[partition] = true
+		}
 		for range p.times(n) {
 			p.beginRecord()
 			p.element(p.size("an element's tag"), s, entity)
