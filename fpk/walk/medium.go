@@ -1,0 +1,134 @@
+package walk
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/fpklab/fpklab/fpk"
+	"github.com/fpklab/fpklab/fpk/mesh"
+	"github.com/fpklab/fpklab/internal/parallel"
+)
+
+const gridSize = 64
+
+// medium holds the coefficients of the motion dY = (F + ∇κ) ds + √(2κ) dW, and
+// a grid of the longest steps over which they change little.
+type medium struct {
+	problem  fpk.Problem
+	mesh     *mesh.Mesh
+	uniform  bool    // no drift, and κ = 1
+	delta    float64 // the step of finite differences
+	lo, cell vec
+	limits   [gridSize * gridSize]limit
+}
+
+type limit struct{ stride, duration float64 }
+
+func (l limit) and(m limit) limit {
+	return limit{min(l.stride, m.stride), min(l.duration, m.duration)}
+}
+
+// local is the medium at one point.
+type local struct {
+	kappa        float64
+	drift, slope vec // F + ∇κ, and ∇κ
+}
+
+func (m *medium) at(p vec) (local, error) {
+	l := local{kappa: 1}
+	if m.uniform {
+		return l, nil
+	}
+	if kappa := m.problem.Diffusivity; kappa != nil {
+		if l.kappa = kappa(p.X, p.Y); !(l.kappa > 0 && finite(l.kappa)) {
+			return l, fmt.Errorf("walk: Diffusivity is %v at %v; it must be positive and finite", l.kappa, mesh.Point(p))
+		}
+		l.slope = m.gradient(kappa, p, l.kappa)
+		l.drift = l.slope
+	}
+	if force := m.problem.Force; force != nil {
+		fx, fy := force(p.X, p.Y)
+		l.drift = l.drift.plus(vec{fx, fy})
+	}
+	if v := m.problem.Potential; v != nil {
+		l.drift = l.drift.minus(m.gradient(v, p, v(p.X, p.Y)))
+	}
+	if !finite(l.drift.dot(l.drift)) {
+		return l, fmt.Errorf("walk: the drift is (%v, %v) at %v; Force and the gradients of Potential and Diffusivity must be finite", l.drift.X, l.drift.Y, mesh.Point(p))
+	}
+	return l, nil
+}
+
+// gradient differentiates f, which is value at p. Unlike Problem.TotalForce it
+// takes one-sided differences: they need a third of the calls, and a walker may
+// stand at a wall beyond which f is not defined.
+func (m *medium) gradient(f func(x, y float64) float64, p vec, value float64) vec {
+	slope := func(step vec) float64 {
+		if rise := f(p.X+step.X, p.Y+step.Y) - value; finite(rise) {
+			return rise / m.delta
+		}
+		return (value - f(p.X-step.X, p.Y-step.Y)) / m.delta
+	}
+	return vec{slope(vec{X: m.delta}), slope(vec{Y: m.delta})}
+}
+
+func (m *medium) index(p vec) int {
+	i, j := int((p.X-m.lo.X)/m.cell.X), int((p.Y-m.lo.Y)/m.cell.Y)
+	return min(max(j, 0), gridSize-1)*gridSize + min(max(i, 0), gridSize-1)
+}
+
+func newMedium(ctx context.Context, p fpk.Problem, grid *mesh.Mesh, patches []patch, d *domain) (*medium, error) {
+	lo, hi := grid.Bounds()
+	m := &medium{
+		problem: p, mesh: grid, uniform: p.Force == nil && p.Potential == nil && p.Diffusivity == nil,
+		delta: 1000 * d.skin, lo: vec(lo), cell: vec(hi).minus(vec(lo)).times(1.0 / gridSize),
+	}
+	for i := range m.limits {
+		m.limits[i] = limit{math.Inf(1), math.Inf(1)}
+	}
+	if m.uniform {
+		return m, nil
+	}
+	limits := make([]limit, len(patches))
+	err := parallel.For(ctx, len(patches), 512, func(lo, hi int) (err error) {
+		for i := lo; i < hi && err == nil; i++ {
+			limits[i], err = m.survey(patches[i])
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	for i, p := range patches {
+		// Every cell of the patch's bounding box.
+		first := m.index(vec{min(p[0].X, p[1].X, p[2].X), min(p[0].Y, p[1].Y, p[2].Y)})
+		last := m.index(vec{max(p[0].X, p[1].X, p[2].X), max(p[0].Y, p[1].Y, p[2].Y)})
+		for row := first; row <= last; row += gridSize {
+			for k := row; k <= row+last%gridSize-first%gridSize; k++ {
+				m.limits[k] = m.limits[k].and(limits[i])
+			}
+		}
+	}
+	m.grade()
+	return m, nil
+}
+
+// grade shortens the strides that could leap over a place that needs short ones.
+func (m *medium) grade() {
+	for pass := range 2 {
+		for n := range m.limits {
+			k, back := n, -1
+			if pass == 1 {
+				k, back = len(m.limits)-1-n, 1
+			}
+			l := &m.limits[k]
+			if n%gridSize > 0 {
+				l.stride = min(l.stride, m.limits[k+back].stride+m.cell.X/(1.4*clearance))
+			}
+			if n >= gridSize {
+				l.stride = min(l.stride, m.limits[k+back*gridSize].stride+m.cell.Y/(1.4*clearance))
+			}
+		}
+	}
+}

@@ -1,0 +1,98 @@
+package walk
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/fpklab/fpklab/fpk/mesh"
+)
+
+// survey returns the longest step on a patch. The scheme is of second order in
+// the drift and of first order in κ, which therefore gets the tighter bounds.
+func (m *medium) survey(p patch) (limit, error) {
+	const driftChange, kappaChange = 0.07, 0.005 // in one step, relatively
+	centre := p.centre()
+	here, err := m.at(centre)
+	if err != nil {
+		return limit{}, err
+	}
+	rate, speed := 0.0, here.drift.length() // rate is 1/duration
+	for k := range 3 {
+		there, err := m.at(p.probe(k))
+		if err != nil {
+			return limit{}, err
+		}
+		distance := p.probe(k).minus(centre).length()
+		rate = max(rate, there.drift.minus(here.drift).length()/distance/driftChange,
+			there.slope.minus(here.slope).length()/distance/(2*kappaChange))
+	}
+	for _, s := range m.crossings(p) {
+		if kappa := m.problem.Diffusivity; kappa != nil {
+			slope, _, err := m.steepest("Diffusivity", s, 0.1, func(p vec) float64 { return math.Log(kappa(p.X, p.Y)) })
+			if err != nil {
+				return limit{}, err
+			}
+			rate = max(rate, 2*here.kappa*slope*slope/kappaChange, speed*slope/(4*kappaChange))
+		}
+		if v := m.problem.Potential; v != nil {
+			slope, width, err := m.steepest("Potential", s, math.Inf(1), func(p vec) float64 { return v(p.X, p.Y) / here.kappa })
+			if err != nil {
+				return limit{}, err
+			}
+			if width < s[1].minus(s[0]).length()/3 { // a front that the probes may have missed
+				rate = max(rate, here.kappa*slope/width/driftChange)
+			}
+		}
+	}
+	if rate == 0 {
+		return limit{math.Inf(1), math.Inf(1)}, nil
+	}
+	return limit{max(math.Sqrt(2*here.kappa/rate), speed/rate), 1 / rate}, nil
+}
+
+// crossings returns segments that meet any line through the patch or along one
+// of its edges.
+func (m *medium) crossings(p patch) [][2]vec {
+	if m.problem.Diffusivity == nil && m.problem.Potential == nil {
+		return nil
+	}
+	segments := make([][2]vec, 0, 6)
+	for k := range 3 {
+		segments = append(segments, [2]vec{p.probe(k), p.probe((k + 1) % 3)})
+		beyond := p.centre().towards(p[k].towards(p[(k+1)%3], 0.5), 1.001)
+		if _, inside := m.mesh.Locate(beyond.X, beyond.Y); inside {
+			segments = append(segments, [2]vec{p.centre(), beyond})
+		}
+	}
+	return segments
+}
+
+// steepest closes in on the part of a segment where f changes fastest, until f
+// is nearly linear there and changes by less than most. It returns the slope
+// and the length of that part, and fails if it finds a jump. Values that are not
+// finite are left for medium.at to report.
+func (m *medium) steepest(name string, s [2]vec, most float64, f func(vec) float64) (slope, width float64, err error) {
+	a, b := s[0], s[1]
+	for fa, fb := f(a), f(b); ; {
+		middle, change := a.towards(b, 0.5), math.Abs(fb-fa)
+		if width = b.minus(a).length(); !finite(change) {
+			return 0, width, nil
+		}
+		if change < 1e-3 {
+			return change / width, width, nil
+		}
+		fm := f(middle)
+		first, second := math.Abs(fm-fa), math.Abs(fb-fm)
+		if change < most && max(first, second) < 0.7*change {
+			return 2 * max(first, second) / width, width, nil
+		}
+		if width < m.delta {
+			return 0, 0, fmt.Errorf("walk: %s jumps near %v, and the walk needs it continuous; spread the jump over a layer, as with math.Tanh", name, mesh.Point(middle))
+		}
+		if first > second {
+			b, fb = middle, fm
+		} else {
+			a, fa = middle, fm
+		}
+	}
+}
