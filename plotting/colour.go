@@ -4,6 +4,7 @@ import (
 	"image"
 	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/palette"
@@ -73,8 +74,16 @@ type colourScale struct {
 func (p *panel) colourScale() colourScale {
 	data := p.colours
 	r := data.values
-	if r.lo > 0 && r.lo < 0.02*r.hi || r.lo < 0 && -r.lo < 0.002*r.hi || data.pale {
+	// An end that is nearly zero becomes zero. A slight dip past zero does not
+	// earn a band of its own, whose edge would trace noise.
+	dip := 0.002
+	if data.banded {
+		dip = 0.03
+	}
+	if r.lo < 0.02*r.hi && -r.lo < dip*r.hi || data.pale {
 		r.lo = 0
+	} else if r.hi > 0.02*r.lo && -r.hi > dip*r.lo {
+		r.hi = 0
 	}
 	if data.pale && !(r.hi > 1e-290) {
 		r.hi = 1
@@ -151,6 +160,12 @@ func (p *panel) colourBar(boxHeight vg.Length) *colourBar {
 	margin := 0.005 * (b.scale.hi - b.scale.lo)
 	b.below, b.above = p.colours.values.lo < b.scale.lo-margin, p.colours.values.hi > b.scale.hi+margin
 	return b
+}
+
+// sameBar reports whether the user has given two panels one colour scale.
+func (p *panel) sameBar(q *panel) bool {
+	return p.colours != nil && q.colours != nil && p.colourLimits == q.colourLimits && p.colourLabel == q.colourLabel &&
+		slices.Equal(p.colourScale().steps, q.colourScale().steps)
 }
 
 func (b *colourBar) width() vg.Length {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/mesh"
@@ -84,7 +85,12 @@ func Curves(series ...fpk.Series) *Figure {
 	}
 	f := Chart(chart)
 	if alike && series[0].Name != "" {
-		f.Title(series[0].Name + " against time").YLabel(series[0].Name).Legend()
+		name := series[0].Name
+		title := name
+		if len(name)-len(strings.TrimLeft(name, "abcdefghijklmnopqrstuvwxyz")) > 3 { // a word, not a symbol
+			title = strings.ToUpper(name[:1]) + name[1:]
+		}
+		f.Title(title + " against time").YLabel(name).Legend()
 	}
 	return f
 }

@@ -125,6 +125,7 @@ func (f *Figure) YRange(lo, hi float64) *Figure {
 // ColorRange fixes the ends of the colour bar. An end given as NaN follows the
 // data. Values beyond an end take its colour, and the bar is pointed there. The
 // colours diverge about zero if the range reaches well to both sides of it.
+// Neighbours in a Row that are given one range share one bar.
 func (f *Figure) ColorRange(lo, hi float64) *Figure {
 	return f.each(func(p *panel) { p.colourLimits = interval{lo, hi} })
 }

@@ -112,7 +112,8 @@ func ticksUp(a *plot.Axis, length vg.Length) ([]plot.Tick, vg.Length) {
 }
 
 // measure works out a panel's labels and margins, with the box at the origin.
-func (p *panel) measure(columns int) *sheet {
+// If shared is set, the next panel's colour bar serves this one too.
+func (p *panel) measure(columns int, shared bool) *sheet {
 	s := &sheet{panel: p, axes: *p.plot}
 	x, y := &s.axes.X, &s.axes.Y
 	for _, a := range []*plot.Axis{x, y} {
@@ -134,11 +135,13 @@ func (p *panel) measure(columns int) *sheet {
 	s.right, s.top = xWidest/2, smallSize/2
 	if p.colours != nil {
 		s.bar = p.colourBar(size.Y)
-		s.right = max(s.right, s.bar.width())
+		if !shared {
+			s.right = max(s.right, s.bar.width())
+		}
 	}
 
 	titleFont := s.axes.Title.TextStyle.Font.Size
-	s.title = typeset.Wrap(s.axes.Title.Text, titleFont, max(size.X+2*min(s.left, s.right, 30), 150), 4)
+	s.title = typeset.Wrap(s.axes.Title.Text, titleFont, max(size.X+2*min(s.left, max(s.right, 15), 30), 150), 4)
 	if s.title != nil || p.captions != nil {
 		s.top = s.axes.Title.Padding + 2 + linesHeight(s.title, titleFont) + s.captionHeight()
 	}
@@ -192,9 +195,16 @@ func (f *Figure) measure() *page {
 		columns = 2
 	}
 	g := &page{frames: f.frames()}
+	sharesBar := func(i int) bool { return (i+1)%columns != 0 && i+1 < len(panels) && panels[i].sameBar(panels[i+1]) }
 	var left, width, right [3]vg.Length
 	for i, p := range panels {
-		s, c := p.measure(columns), i%columns
+		c := i % columns
+		s := p.measure(columns, sharesBar(i))
+		if i > 0 && sharesBar(i-1) {
+			before := g.sheets[i-1]
+			s.bar.below, s.bar.above = s.bar.below || before.bar.below, s.bar.above || before.bar.above
+			before.bar = nil
+		}
 		g.sheets = append(g.sheets, s)
 		left[c], width[c], right[c] = max(left[c], s.left), max(width[c], s.box.Max.X), max(right[c], s.right)
 	}
