@@ -179,7 +179,13 @@ func (c *Check) draw(frame study.Chart, curves ...study.Curve) {
 	if i < 0 {
 		i, c.charts = len(c.charts), append(c.charts, frame)
 	}
-	c.charts[i].Curves = append(c.charts[i].Curves, curves...)
+	chart := &c.charts[i]
+	chart.Curves = append(chart.Curves, curves...)
+	for _, slope := range frame.Slopes {
+		if !slices.Contains(chart.Slopes, slope) {
+			chart.Slopes = append(chart.Slopes, slope)
+		}
+	}
 }
 
 // merge appends the findings, notes and curves of part.

@@ -3,7 +3,10 @@ package paper
 import (
 	"context"
 	"fmt"
+	"sync"
 
+	"github.com/fpklab/fpklab/fpk"
+	"github.com/fpklab/fpklab/fpk/mesh"
 	"github.com/fpklab/fpklab/internal/progress"
 )
 
@@ -34,6 +37,14 @@ type checker struct {
 	options CheckOptions
 	alpha   float64
 	wrong   chkMisstatement
+
+	square         func(cells int) *mesh.Mesh // one mesh of each size, since fields subtract only on one mesh
+	referenceCells int                        // of the solution that stands for an unknown exact one
+
+	// Set by prepare:
+	force chkForce
+	cases []*chkCase
+	box   *chkCase // the last of the default cases
 }
 
 // chkMisstatement alters what the paper claims, so that tests can show that
@@ -41,10 +52,17 @@ type checker struct {
 type chkMisstatement struct {
 	h, tau, t float64 // added to the exponents in a bound
 	constant  float64 // the relative change of a known constant
+	// scheme, if not nil, alters a run before it is solved.
+	scheme func(r chkRun, p *fpk.Problem, m *fpk.Method)
 }
 
 func newChecker(ctx context.Context, o CheckOptions) (*checker, error) {
-	c := &checker{ctx: ctx, options: o, alpha: o.Alpha}
+	c := &checker{ctx: ctx, options: o, alpha: o.Alpha, referenceCells: 64}
+	var meshes sync.Map
+	c.square = func(cells int) *mesh.Mesh {
+		m, _ := meshes.LoadOrStore(cells, sync.OnceValue(func() *mesh.Mesh { return mesh.UnitSquare(cells) }))
+		return m.(func() *mesh.Mesh)()
+	}
 	if o.Alpha == 0 {
 		c.alpha = 0.5
 	}
@@ -59,12 +77,16 @@ func newChecker(ctx context.Context, o CheckOptions) (*checker, error) {
 	return c, nil
 }
 
-// chkAll lists the checks in the order of the paper.
+// chkAll lists the checks in reading order.
 var chkAll = []func(*checker) (Check, error){
 	(*checker).lemma1, (*checker).leibniz, (*checker).alikhanov, (*checker).positivity,
+	(*checker).regularity, (*checker).commuting, (*checker).approximation, (*checker).infSup,
+	(*checker).theorem2, (*checker).lemma3, (*checker).lemma4, (*checker).theorem5, (*checker).remark6, (*checker).robustness,
+	(*checker).theorem7, (*checker).lemma8, (*checker).lemma9, (*checker).theorem10, (*checker).remark11,
+	(*checker).misprints,
 }
 
-// Checks runs every check with the default options, in the order of the paper.
+// Checks runs every check with the default options.
 func Checks(ctx context.Context) ([]Check, error) { return ChecksWith(ctx, CheckOptions{}) }
 
 // ChecksWith runs every check with the given options. The checks share their

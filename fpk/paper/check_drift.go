@@ -1,0 +1,90 @@
+package paper
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fpklab/fpklab/fpk"
+)
+
+// chkDrift gives, for t^α = s, the field in an intermediate solution's drift term.
+type chkDrift func(s float64) (fpk.Field, error)
+
+// drift returns that field for the intermediate run r. With steps, it is the
+// semidiscrete solution. Without, it is the exact solution, of which only the
+// quadratic part on each triangle acts, so RT2 on the same mesh stands for it.
+func (d *chkCase) drift(r chkRun) (drift chkDrift, err error) {
+	if r.steps > 0 {
+		sol, err := d.solve(chkSemidiscrete(r.cells, r.element))
+		return func(s float64) (fpk.Field, error) {
+			state, err := sol.At(d.time(min(s, chkLate)))
+			return state.U, err
+		}, err
+	}
+	if d.drifts[r.cells] == nil {
+		d.drifts[r.cells], err = d.condense(r.cells)
+	}
+	return d.drifts[r.cells], err
+}
+
+// condense returns the RT2 solution as a short sum of fixed fields, with weights
+// that are polynomials in log s. The cost of an intermediate solve grows with the
+// number of such fields; the sum is right to a small fraction of RT1's error.
+func (d *chkCase) condense(cells int) (chkDrift, error) {
+	const degree = 40
+	// Time is shifted by far less than the mesh's own time scale, to keep log s finite.
+	shift, tolerance := chkEarly(cells)/256, 2e-3*d.norm/float64(cells*cells)
+	nodes, rest := make([]float64, degree+1), make([]fpk.Field, degree+1)
+	for j := range nodes { // Chebyshev points
+		nodes[j] = math.Log(shift/chkLate) * (1 + math.Cos(math.Pi*float64(j)/degree)) / 2
+		state, err := d.state(chkSemidiscrete(cells, fpk.RT2), chkLate*math.Exp(nodes[j]))
+		if err != nil {
+			return nil, err
+		}
+		rest[j] = state.U
+	}
+
+	var basis []fpk.Field // by Gram-Schmidt with pivoting
+	var weights [][]float64
+	for len(basis) < len(nodes) {
+		norms := chkMap(rest, fpk.Field.Norm)
+		if len(basis) > 0 && slices.Max(norms) <= tolerance {
+			break
+		}
+		next := rest[floats.MaxIdx(norms)].Scale(1 / slices.Max(norms))
+		direction := next.Coefficients()
+		along := chkMap(rest, func(f fpk.Field) float64 { return floats.Dot(direction, f.Coefficients()) })
+		for j := range rest {
+			rest[j] = rest[j].Sub(next.Scale(along[j]))
+		}
+		basis, weights = append(basis, next), append(weights, along)
+	}
+
+	return func(s float64) (fpk.Field, error) {
+		lagrange := chkChebyshev(nodes, math.Log((s+shift*(1-s/chkLate))/chkLate))
+		sum := basis[0].Scale(floats.Dot(lagrange, weights[0]))
+		for k := 1; k < len(basis); k++ {
+			sum = sum.Add(basis[k].Scale(floats.Dot(lagrange, weights[k])))
+		}
+		return sum, nil
+	}, nil
+}
+
+// chkChebyshev returns the values at x of the Lagrange polynomials on Chebyshev
+// points of the second kind, by the barycentric formula.
+func chkChebyshev(nodes []float64, x float64) []float64 {
+	values := make([]float64, len(nodes))
+	if j := slices.Index(nodes, x); j >= 0 {
+		values[j] = 1
+		return values
+	}
+	for j, node := range nodes {
+		values[j] = float64(1-2*(j%2)) / (x - node)
+	}
+	values[0] /= 2
+	values[len(nodes)-1] /= 2
+	floats.Scale(1/floats.Sum(values), values)
+	return values
+}

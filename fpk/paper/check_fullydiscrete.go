@@ -1,0 +1,159 @@
+package paper
+
+import (
+	"math"
+
+	"github.com/fpklab/fpklab/fpk"
+)
+
+// CheckTheorem7 checks the error bounds for u and the flux of the intermediate
+// fully discrete solution, whose drift term holds the semidiscrete solution: the
+// order in τ, the power of t, and that the ratio of the two sides stays bounded
+// as h, τ and t go to 0.
+func CheckTheorem7(o CheckOptions) (Check, error) { return chkOne(o, (*checker).theorem7) }
+
+// CheckTheorem10 checks the error bound for u of the paper's scheme: the orders
+// in τ and h, the power of t, and that the ratio of the two sides stays bounded
+// as all three go to 0.
+func CheckTheorem10(o CheckOptions) (Check, error) { return chkOne(o, (*checker).theorem10) }
+
+// CheckRemark11 measures the flux error of the paper's scheme, for which the
+// paper has no proof, against the natural conjecture: the flux bound of Theorem 7.
+// Its best verdict is [Consistent], which is evidence and not proof.
+func CheckRemark11(o CheckOptions) (Check, error) { return chkOne(o, (*checker).remark11) }
+
+const (
+	chkEarlySteps = 8
+	chkTimeNote   = "Each mesh has two runs: 2/h steps to t^α = 1/16, which gives the order in τ, and 8 steps to t^α = h²/16, which gives the power of t. " +
+		"Each ratio is the largest over steps 1, 2, 4, … of both."
+)
+
+// chkSteppedRuns returns the two runs on a mesh that chkTimeNote describes.
+func chkSteppedRuns(cells int, intermediate bool) [2]chkRun {
+	return [2]chkRun{
+		{cells, fpk.RT1, 2 * cells, chkLate, intermediate},
+		{cells, fpk.RT1, chkEarlySteps, chkEarly(cells), intermediate},
+	}
+}
+
+// level returns t^α at step n of r.
+func (c *checker) level(r chkRun, n int) float64 {
+	return r.end * math.Pow(float64(n)/float64(r.steps), c.alpha)
+}
+
+// inTime adds the findings for the distance from the semidiscrete solution, and
+// returns the constant in its bound on the coarsest mesh.
+func (d *chkCase) inTime(part *Check, quantity int, meshes []int, intermediate bool) (float64, error) {
+	e := chkEstimate{chkNames[quantity], d.timeBound(quantity), d.errorOf(chkInTime, quantity)}
+	w, err := d.sweep(e, meshes, func(cells int) (samples []chkSample) {
+		runs := chkSteppedRuns(cells, intermediate)
+		for n := runs[0].steps; n >= 1; n /= 2 {
+			samples = append(samples, chkSample{run: runs[0], s: d.level(runs[0], n)})
+		}
+		for n := 1; n <= runs[1].steps; n *= 2 {
+			samples = append(samples, chkSample{run: runs[1], s: d.level(runs[1], n)})
+		}
+		return samples
+	})
+	if err != nil {
+		return 0, err
+	}
+	subject := d.name + ", " + e.quantity
+	steps := chkMap(meshes, func(cells int) float64 { return d.time(chkLate) / float64(chkSteppedRuns(cells, false)[0].steps) })
+	part.order(subject, "τ", steps, w.late, e.bound.tau)
+	d.power(part, e.quantity, "error / τ", chkEarlyTimes(meshes), w.early, e.bound.t)
+	part.bounded(subject+", τ term", meshes, w.largest)
+	return w.largest[0], nil
+}
+
+// wholeRatio returns the greatest ratio of the error on a mesh to the weighted
+// sum of the bounds in time and space. It looks at the ends of both runs, and at
+// the same times reached in one step.
+func (d *chkCase) wholeRatio(quantity, cells int, inTime, inSpace float64) (float64, error) {
+	largest := 0.0
+	for _, r := range chkSteppedRuns(cells, false) {
+		for _, r.steps = range []int{1, r.steps} {
+			e, err := d.measure(chkTotal, r, r.end)
+			if err != nil {
+				return 0, err
+			}
+			bound := inTime*d.value(d.timeBound(quantity), r, r.end) + inSpace*d.value(d.spaceBound(quantity), r, r.end)
+			largest = max(largest, e[quantity]/bound)
+		}
+	}
+	return largest, nil
+}
+
+// fullyDiscrete adds the findings for the error of the paper's scheme.
+func (d *chkCase) fullyDiscrete(part *Check, quantity int, meshes []int) error {
+	// With one constant for both terms, the ratio would drift from one term's constant
+	// to the other's as their balance changes. So each gets that of the coarsest mesh.
+	inTime, err := d.inTime(part, quantity, meshes, false)
+	if err != nil {
+		return err
+	}
+	inSpace, err := d.semidiscreteConstant(quantity, meshes[0])
+	if err != nil {
+		return err
+	}
+	var errors, ratios []float64
+	for _, cells := range meshes {
+		e, err := d.measure(chkTotal, chkRun{cells: cells, element: fpk.RT1, steps: cells * cells, end: chkLate}, chkLate)
+		if err != nil {
+			return err
+		}
+		ratio, err := d.wholeRatio(quantity, cells, inTime, inSpace)
+		if err != nil {
+			return err
+		}
+		errors, ratios = append(errors, e[quantity]), append(ratios, ratio)
+	}
+	subject := d.name + ", " + chkNames[quantity]
+	part.order(subject, "h", chkWidths(meshes), errors, d.spaceBound(quantity).h)
+	part.bounded(subject+", whole bound", meshes, ratios)
+	return nil
+}
+
+const chkSchemeNote = "The order in τ, the power of t and the τ term concern the distance from the semidiscrete solution. " +
+	"The order in h (with 1/h² steps) and the whole bound concern the whole error; in that bound each term has the constant measured on the coarsest mesh."
+
+func (c *checker) theorem7() (Check, error) {
+	meshes := chkMeshes
+	return c.eachCase(Check{
+		Name: "Theorem 7",
+		Claim: "The intermediate fully discrete solution is within C τ t^{αδ/2-1} of the semidiscrete u, and within C τ t^{α(δ-1)/2-1} of its flux, " +
+			"plus the terms in h of Theorem 5.",
+		Setting: "RT1 on " + chkCells(meshes) + ".",
+		Notes: []string{chkTimeNote,
+			"The terms in h are left out of the bounds, which makes the claim stronger: both solutions have one mesh, and their distance vanishes with τ."},
+	}, meshes[len(meshes)-1], func(d *chkCase, part *Check) error {
+		for quantity := range chkNames {
+			if _, err := d.inTime(part, quantity, meshes, true); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (c *checker) theorem10() (Check, error) {
+	return c.againstTruth(Check{
+		Name:    "Theorem 10",
+		Claim:   "The fully discrete error of u is ≤ C (τ t^{αδ/2-1} + h² t^{-α(2-δ)/2}).",
+		Setting: "RT1 on " + chkCells(chkMeshes) + ".",
+		Notes:   []string{chkTimeNote, chkSchemeNote},
+	}, chkMeshes, func(d *chkCase, part *Check) error { return d.fullyDiscrete(part, chkU, chkMeshes) })
+}
+
+func (c *checker) remark11() (Check, error) {
+	check, err := c.againstTruth(Check{
+		Name:    "Remark 11",
+		Claim:   "Open in the paper. Conjecture: the fully discrete flux error is ≤ C τ t^{α(δ-1)/2-1} plus the flux bound of Theorem 5.",
+		Setting: "RT1 on " + chkCells(chkMeshes) + ".",
+		Notes:   []string{chkTimeNote, chkSchemeNote},
+	}, chkMeshes, func(d *chkCase, part *Check) error { return d.fullyDiscrete(part, chkFlux, chkMeshes) })
+	for i, f := range check.Findings {
+		check.Findings[i].Verdict = max(f.Verdict, Consistent)
+	}
+	return check, err
+}

@@ -1,0 +1,80 @@
+package paper
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/fpklab/fpklab/fpk"
+)
+
+// CheckRegularity checks how fast the H² norms of u and t u', and the H³ norm of
+// u, may blow up as t goes to 0. The H³ estimate is made for δ >= 1 only, and
+// needs a force with bounded second derivatives.
+func CheckRegularity(o CheckOptions) (Check, error) { return chkOne(o, (*checker).regularity) }
+
+const chkRegularityCells = 32
+
+// sobolev returns the H² and H³ norms of the function that state approximates.
+// Its gradient is F u less the flux; that is differentiated triangle by triangle.
+func (d *chkCase) sobolev(state fpk.State) (h2, h3 float64, err error) {
+	drift := func(pick func(fx, fy float64) float64) (fpk.Field, error) {
+		if d.force.constant {
+			return state.U.Scale(pick(d.force.fx, d.force.fy)), nil
+		}
+		return fpk.Project(state.U.Mesh(), fpk.RT2, func(x, y float64) float64 { return pick(d.problem.Force(x, y)) * state.U.At(x, y) })
+	}
+	x, err1 := drift(func(fx, _ float64) float64 { return fx })
+	y, err2 := drift(func(_, fy float64) float64 { return fy })
+	if err := errors.Join(err1, err2); err != nil {
+		return 0, 0, err
+	}
+	qx, qy := state.Flux.Components()
+	derivatives, norms := []fpk.Field{x.Sub(qx), y.Sub(qy)}, [4]float64{state.U.Norm()}
+	for order := 1; order <= 3; order++ {
+		var next []fpk.Field
+		norms[order] = norms[order-1]
+		for _, f := range derivatives {
+			norms[order] = math.Hypot(norms[order], f.Norm())
+			if order < 3 {
+				fx, fy := f.Gradient().Components()
+				next = append(next, fx, fy)
+			}
+		}
+		derivatives = next
+	}
+	return norms[2] / d.norm, norms[3] / d.norm, nil
+}
+
+func (c *checker) regularity() (Check, error) {
+	r := chkSemidiscrete(chkRegularityCells, fpk.RT2)
+	times := []float64{1.0 / 64, 1.0 / 256, 1.0 / 1024, 1.0 / 4096}
+	return c.eachCase(Check{
+		Name:    "Regularity",
+		Claim:   "‖u‖₂ + t‖u'‖₂ ≤ C t^{-α(2-δ)/2}, and for δ ≥ 1, ‖u‖₃ ≤ C t^{-α(3-δ)/2}, in the norms of H² and H³.",
+		Setting: fmt.Sprintf("The norms are those of RT2 on %d cells a side, exact in time, for t^α = 1/64, 1/256, 1/1024, 1/4096.", r.cells),
+	}, r.cells, func(d *chkCase, part *Check) error {
+		var second, third []float64
+		for _, s := range times {
+			state, err := d.state(r, s)
+			if err != nil {
+				return err
+			}
+			rate, err := d.rate(r, s)
+			if err != nil {
+				return err
+			}
+			h2, h3, err1 := d.sobolev(state)
+			rateH2, _, err2 := d.sobolev(rate)
+			if err := errors.Join(err1, err2); err != nil {
+				return err
+			}
+			second, third = append(second, h2+rateH2), append(third, h3)
+		}
+		d.power(part, "H²", "(‖u‖₂ + t‖u′‖₂) / ‖u₀‖", times, second, d.bound(0, 2).t)
+		if d.delta >= 1 {
+			d.power(part, "H³", "‖u‖₃ / ‖u₀‖", times, third, d.bound(0, 3).t)
+		}
+		return nil
+	})
+}
