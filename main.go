@@ -14,13 +14,17 @@ import (
 	"os/signal"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"syscall"
 
 	"github.com/fpklab/fpklab/internal/lab"
 )
 
-//go:embed go.mod go.sum LICENSE fpk internal
+// source is what a binary needs outside a checkout: the library, the kernel's
+// program and the notebooks with their data.
+//
+//go:embed go.mod go.sum LICENSE fpk plotting internal
 var source embed.FS
 
 const usage = `fpklab: Go notebooks for the time-fractional Fokker-Planck equation
@@ -134,10 +138,17 @@ func parse(ctx context.Context, args []string, stdout, stderr io.Writer) (func()
 	case "help":
 		return nil, flag.ErrHelp
 	default:
+		if strings.HasSuffix(command, ".ipynb") {
+			return nil, fmt.Errorf("to execute a notebook use \"fpklab run %s\", and to open its folder \"fpklab --dir FOLDER\"", command)
+		}
 		return nil, fmt.Errorf("unknown command %q", command)
 	}
 
-	// Flags may follow the notebooks.
+	// Flags may follow the notebooks, up to a "--".
+	var literal []string
+	if i := slices.Index(args, "--"); i >= 0 {
+		args, literal = args[:i], args[i+1:]
+	}
 	for len(args) > 0 {
 		if err := flags.Parse(args); err != nil {
 			return nil, err
@@ -146,7 +157,7 @@ func parse(ctx context.Context, args []string, stdout, stderr io.Writer) (func()
 			operands, args = append(operands, args[0]), args[1:]
 		}
 	}
-	if len(operands) > 0 && command != "run" {
+	if operands = append(operands, literal...); len(operands) > 0 && command != "run" {
 		return nil, fmt.Errorf("unexpected argument %q", operands[0])
 	}
 	if showVersion {

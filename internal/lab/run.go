@@ -29,6 +29,9 @@ type RunOptions struct {
 // and in a kernel of its own. With no paths it executes ours. It reports on
 // each to w, and goes on after one fails.
 func (l *Lab) Run(ctx context.Context, w io.Writer, paths []string, o RunOptions) error {
+	if o.Timeout < 0 {
+		return fmt.Errorf("--timeout is %v; it must not be negative", o.Timeout)
+	}
 	if len(paths) == 0 && l.source == nil {
 		paths = []string{filepath.Join(l.library, "notebooks")}
 	} else if len(paths) == 0 {

@@ -127,9 +127,10 @@ func (l *Lab) findGo(ctx context.Context) (toolchain, error) {
 }
 
 // goEnviron is the user's environment less what would make go build for
-// another machine or another module.
+// another machine or another module. Without cgo, no C compiler is needed and
+// cells link sooner.
 func goEnviron() []string {
-	return append(os.Environ(), "GOOS="+runtime.GOOS, "GOARCH=", "GOROOT=", "GOWORK=off", "GO111MODULE=on")
+	return append(os.Environ(), "GOOS="+runtime.GOOS, "GOARCH=", "GOROOT=", "GOWORK=off", "GO111MODULE=on", "CGO_ENABLED=0")
 }
 
 func (g toolchain) path() string { return filepath.Join(g.GOROOT, "bin", "go") }

@@ -22,8 +22,24 @@ func (c *Config) fixImports(src []byte) (fixed []byte, foreign bool, err error) 
 	if err != nil {
 		return nil, false, err
 	}
+	kept, added, foreign := c.imports(file)
+	if slices.Contains(kept, `"C"`) {
+		return src, true, nil // the comment above this import is code
+	}
+	lines := append(kept, added...)
+	head := files.Position(file.Name.End()).Offset
+	tail := head
+	for _, decl := range file.Decls {
+		if d, ok := decl.(*ast.GenDecl); ok && d.Tok == token.IMPORT {
+			tail = files.Position(d.End()).Offset
+		}
+	}
+	return fmt.Appendf(nil, "%s\n\nimport (\n%s\n)%s", src[:head], strings.Join(lines, "\n"), src[tail:]), foreign, nil
+}
+
+// imports returns the import specs of file that should stay and those that it lacks.
+func (c *Config) imports(file *ast.File) (kept, added []string, foreign bool) {
 	wanted := selections(file)
-	var lines []string
 	for _, spec := range file.Imports {
 		path, _ := strconv.Unquote(spec.Path.Value)
 		name := c.nameOf(path)
@@ -37,28 +53,17 @@ func (c *Config) fixImports(src []byte) (fixed []byte, foreign bool, err error) 
 			name = spec.Name.Name
 			line = name + " " + line
 		}
-		if path == "C" {
-			return src, true, nil // the comment above this import is code
-		}
 		if !known || wanted[name] != nil || name == "_" || name == "." {
-			lines = append(lines, line)
+			kept = append(kept, line)
 		}
 		delete(wanted, name)
 	}
 	for _, name := range slices.Sorted(maps.Keys(wanted)) {
 		if path := c.choose(name, wanted[name]); path != "" {
-			lines = append(lines, strconv.Quote(path))
+			added = append(added, strconv.Quote(path))
 		}
 	}
-
-	head := files.Position(file.Name.End()).Offset
-	tail := head
-	for _, decl := range file.Decls {
-		if d, ok := decl.(*ast.GenDecl); ok && d.Tok == token.IMPORT {
-			tail = files.Position(d.End()).Offset
-		}
-	}
-	return fmt.Appendf(nil, "%s\n\nimport (\n%s\n)%s", src[:head], strings.Join(lines, "\n"), src[tail:]), foreign, nil
+	return kept, added, foreign
 }
 
 // selections maps each x of an expression x.Y, where the file does not declare

@@ -5,12 +5,12 @@ package kernel
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"os/signal"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"syscall"
 	"time"
@@ -55,13 +55,7 @@ func dispatch(name string, args []string) error {
 	case "goimports":
 		return c.goimports(args)
 	case "gopls":
-		return c.gopls(self, args)
-	case watchdog:
-		gonb, err := strconv.Atoi(strings.Join(args, " "))
-		if err != nil {
-			return err
-		}
-		return watch(gonb)
+		return c.gopls(args)
 	}
 	return fmt.Errorf("started under the unknown name %q", name)
 }
@@ -79,6 +73,7 @@ func (c *Config) launch(bin string, args []string) error {
 		os.Unsetenv(name)
 	}
 	os.Setenv("GO111MODULE", "on")
+	os.Setenv("CGO_ENABLED", "0") // as in the set-up; a cell can undo it with %env
 	os.Setenv("TMPDIR", ShortTempDir())
 	if os.Getenv(HeadlessEnv) != "" {
 		args = append(args, "-raw_error")
@@ -100,7 +95,7 @@ func (c *Config) goCommand(args []string) error {
 	case slices.Equal(args, []string{"get", "-t"}):
 		return c.fetch("main_test.go")
 	case len(args) >= 3 && slices.Equal(args[:3], []string{"build", "-o", filepath.Join(dir, module)}):
-		return build(args[1:])
+		return compile(args[1:])
 	}
 	return attached("go", args...).Run()
 }
@@ -129,8 +124,8 @@ func (c *Config) fetch(file string) error {
 	return list.Run()
 }
 
-// build compiles a cell. Flags from %goflags come later and so take precedence.
-func build(args []string) error {
+// compile builds a cell. Flags from %goflags come later and so take precedence.
+func compile(args []string) error {
 	// Symbol tables and DWARF data would be half of the linker's work, and a
 	// panic's stack trace needs neither.
 	cmd := exec.Command("go", append([]string{"build", "-buildvcs=false", "-ldflags=-s"}, args...)...)
@@ -159,35 +154,69 @@ func (c *Config) goimports(args []string) error {
 	return attached(c.tool("goimports"), args...).Run()
 }
 
-// watchdog is the name under which the program outlives gopls or GoNB.
-const watchdog = "fpkkernel-watchdog"
-
-// gopls stands in for gopls. GoNB puts it in a process group of its own and
-// stops it with SIGKILL, so this process becomes gopls, and leaves a watchdog
-// in the group for the case that GoNB is killed first.
-func (c *Config) gopls(self string, args []string) error {
-	if len(args) > 0 && args[0] == "-listen" && syscall.Getpgrp() == os.Getpid() {
-		if os.Getenv(HeadlessEnv) != "" {
-			return nil
-		}
-		dog := exec.Command(self)
-		dog.Args = []string{watchdog, strconv.Itoa(os.Getppid())}
-		if err := dog.Start(); err != nil {
-			return err
-		}
+// gopls stands in for gopls.
+func (c *Config) gopls(args []string) error {
+	server := attached(c.tool("gopls"), args...)
+	if len(args) != 2 || args[0] != "-listen" || !strings.HasPrefix(args[1], "unix;") {
+		return server.Run()
 	}
-	return syscall.Exec(c.tool("gopls"), append([]string{"gopls"}, args...), os.Environ())
+	if os.Getenv(HeadlessEnv) != "" {
+		return nil
+	}
+	// On its standard input, gopls ends when this process does, even by SIGKILL.
+	listener, err := listen(strings.TrimPrefix(args[1], "unix;"))
+	if err != nil {
+		return err
+	}
+	go func() {
+		<-orphaned()
+		os.Exit(0)
+	}()
+	fd, _, err := syscall.Accept(listener)
+	for err == syscall.EINTR {
+		fd, _, err = syscall.Accept(listener)
+	}
+	if err != nil {
+		return err
+	}
+	client := os.NewFile(uintptr(fd), "GoNB")
+	server.Args, server.Stdin, server.Stdout = server.Args[:1], nil, client
+	requests, err := server.StdinPipe()
+	if err != nil {
+		return err
+	}
+	go func() {
+		defer requests.Close()
+		if err := c.relay(requests, client); err != io.EOF {
+			fmt.Fprintln(os.Stderr, "Go (fpk): completion has stopped:", err)
+		}
+	}()
+	return server.Run()
 }
 
-// watch ends its own process group when the group's leader or GoNB has ended.
-func watch(gonb int) error {
-	for os.Getppid() == syscall.Getpgrp() && syscall.Kill(gonb, 0) == nil {
-		time.Sleep(pollInterval)
+// listen opens a socket without package net, which would make this program
+// load the C library at each start.
+func listen(path string) (fd int, err error) {
+	if fd, err = syscall.Socket(syscall.AF_UNIX, syscall.SOCK_STREAM, 0); err != nil {
+		return 0, err
 	}
-	return syscall.Kill(0, syscall.SIGKILL)
+	if err := syscall.Bind(fd, &syscall.SockaddrUnix{Name: path}); err != nil {
+		return 0, err
+	}
+	return fd, syscall.Listen(fd, 1)
 }
 
-const pollInterval = 200 * time.Millisecond
+// orphaned returns a channel that is closed when the parent process has ended.
+func orphaned() <-chan struct{} {
+	parent, gone := os.Getppid(), make(chan struct{})
+	go func() {
+		for os.Getppid() == parent {
+			time.Sleep(200 * time.Millisecond)
+		}
+		close(gone)
+	}()
+	return gone
+}
 
 func attached(name string, args ...string) *exec.Cmd {
 	cmd := exec.Command(name, args...)
@@ -198,7 +227,7 @@ func attached(name string, args ...string) *exec.Cmd {
 // supervise runs cmd until it ends, this process is told to end, or its parent
 // dies. Nothing of this process's own group survives it.
 func supervise(cmd *exec.Cmd) error {
-	parent := os.Getppid()
+	gone := orphaned()
 	stop := make(chan os.Signal, 1)
 	signal.Notify(stop, syscall.SIGTERM, syscall.SIGHUP)
 	signal.Notify(make(chan os.Signal, 1), os.Interrupt) // meant for the running cell
@@ -211,16 +240,11 @@ func supervise(cmd *exec.Cmd) error {
 		defer syscall.Kill(0, syscall.SIGTERM)
 	}
 
-	tick := time.Tick(pollInterval)
-	for ending := false; !ending; {
-		select {
-		case err := <-done:
-			return err
-		case <-stop:
-			ending = true
-		case <-tick:
-			ending = os.Getppid() != parent
-		}
+	select {
+	case err := <-done:
+		return err
+	case <-stop:
+	case <-gone:
 	}
 	cmd.Process.Signal(syscall.SIGTERM)
 	defer time.AfterFunc(2*time.Second, func() { cmd.Process.Kill() }).Stop()
