@@ -122,16 +122,22 @@ func (p *panel) colourScale() colourScale {
 }
 
 // position returns v in steps from the low end.
-func (s colourScale) position(v float64) float64 {
+func (s *colourScale) position(v float64) float64 {
 	// Without the nudge, round-off would speckle a field that is constant on a step's edge.
 	return (v-s.lo)/(s.hi-s.lo)*float64(len(s.steps)) + 1e-7
 }
 
-func (s colourScale) of(v float64) color.RGBA {
+func (s *colourScale) of(v float64) color.RGBA {
 	if !drawable(v, false) {
 		return missing
 	}
-	return s.steps[int(max(0, min(float64(len(s.steps)-1), s.position(v))))]
+	switch i := s.position(v); {
+	case i >= float64(len(s.steps)):
+		return s.steps[len(s.steps)-1]
+	case i > 0:
+		return s.steps[int(i)]
+	}
+	return s.steps[0]
 }
 
 // colourBar stands to the right of a panel's box.

@@ -13,7 +13,7 @@ import (
 // contourPanel draws bands of colour and the level lines between them.
 func contourPanel(m *mesh.Mesh, value surface, degree int) *panel {
 	if m != nil {
-		value = continuous(m, value, degree)
+		value = tabulate(m, continuous(m, value, degree), 2)
 	}
 	p := surfacePanel(m, "Contours of u", value, colourData{banded: true})
 	if p.note == "" && !p.colours.values.constant() {
@@ -62,7 +62,7 @@ func continuous(m *mesh.Mesh, value surface, degree int) surface {
 func barycentric(c [3]mesh.Point, x, y float64) [3]float64 {
 	ax, ay, bx, by := c[1].X-c[0].X, c[1].Y-c[0].Y, c[2].X-c[0].X, c[2].Y-c[0].Y
 	x, y = x-c[0].X, y-c[0].Y
-	area := ax*by - bx*ay
+	area := twiceArea(c)
 	a, b := (x*by-bx*y)/area, (ax*y-x*ay)/area
 	return [3]float64{1 - a - b, a, b}
 }

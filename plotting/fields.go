@@ -15,7 +15,15 @@ import (
 // triangles are not smoothed away. The colours are perceptually uniform, and
 // diverge about zero if both signs matter.
 func Field(u fpk.Field) *Figure {
-	return single(surfacePanel(u.Mesh(), "u(x, y)", u.InTriangle, colourData{}))
+	return single(surfacePanel(u.Mesh(), "u(x, y)", surfaceOf(u), colourData{}))
+}
+
+func surfaceOf(u fpk.Field) surface { return tabulate(u.Mesh(), u.InTriangle, u.Degree()) }
+
+func flowOf(q fpk.Flux) flow {
+	x, y := q.Components()
+	qx, qy := surfaceOf(x), surfaceOf(y)
+	return flow{q.Mesh(), func(t int, x, y float64) (float64, float64) { return qx(t, x, y), qy(t, x, y) }}
 }
 
 // Contours draws a field's level lines at round values, with bands of colour
@@ -24,12 +32,12 @@ func Field(u fpk.Field) *Figure {
 func Contours(u fpk.Field) *Figure { return single(contourPanel(u.Mesh(), u.InTriangle, u.Degree())) }
 
 // Flux draws a flux as arrows, over its magnitude in colour.
-func Flux(q fpk.Flux) *Figure { return single(flow{q.Mesh(), q.InTriangle}.panel("Flux", flow.arrows)) }
+func Flux(q fpk.Flux) *Figure { return single(flowOf(q).panel("Flux", flow.arrows)) }
 
 // Streamlines draws evenly spaced lines that follow a flux, over its magnitude
 // in colour.
 func Streamlines(q fpk.Flux) *Figure {
-	return single(flow{q.Mesh(), q.InTriangle}.panel("Streamlines of the flux", flow.streamlines))
+	return single(flowOf(q).panel("Streamlines of the flux", flow.streamlines))
 }
 
 // Cut draws fields along the segment from (x0, y0) to (x1, y1), with their jumps
@@ -135,7 +143,7 @@ func Animate(sol *fpk.Solution, times ...float64) *Figure {
 		if err != nil {
 			return func(int, float64, float64) float64 { return math.NaN() }
 		}
-		return state.U.InTriangle
+		return surfaceOf(state.U)
 	}), outline(m))
 	return single(p)
 }

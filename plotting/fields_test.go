@@ -38,6 +38,17 @@ func TestFieldPutsEachColourInItsPlace(t *testing.T) {
 	}
 }
 
+func TestTabulatedFieldIsTheField(t *testing.T) {
+	m := ell()
+	u := fieldOf(m, func(x, y float64) float64 { return math.Sin(9 * x * y) })
+	quick := surfaceOf(u)
+	for k := range m.NumTriangles() {
+		if x, y := within(m.Corners(k), 0.21, 0.47); math.Abs(quick(k, x, y)-u.At(x, y)) > 1e-13 {
+			t.Fatalf("at (%g, %g): %g, want %g", x, y, quick(k, x, y), u.At(x, y))
+		}
+	}
+}
+
 func TestFieldKeepsItsJumps(t *testing.T) {
 	p := pictureOf(Field(must(fpk.PiecewiseConstant(mesh.UnitSquare(1), []float64{0, 1}))))
 	a, b, low, high := p.colourAt(0.5, 0.495), p.colourAt(0.5, 0.505), rgb(viridis[0]), rgb(viridis[32])
@@ -97,7 +108,7 @@ func TestStreamlinesFollowTheFlux(t *testing.T) {
 	m := mesh.Rectangle(-2, -1, 2, 1, 4, 4)
 	q := must(fpk.Fortin(m, fpk.RT1, func(x, y float64) (float64, float64) { return -y, x }))
 	v := Streamlines(q).measure().sheets[0].view()
-	lines := flow{m, q.InTriangle}.trace(v)
+	lines := flowOf(q).trace(v)
 	if len(lines) < 15 {
 		t.Errorf("only %d lines", len(lines))
 	}

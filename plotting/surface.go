@@ -26,13 +26,14 @@ func (p *panel) paint(m *mesh.Mesh, current func() surface) func(view) {
 		img := image.NewRGBA(image.Rect(0, 0, grid.width, grid.height))
 		parallel.Do(grid.height, 32, func(lo, hi int) {
 			for j := lo; j < hi; j++ {
+				x, y := grid.centre(0, j)
+				dx, row := (grid.x.hi-grid.x.lo)/float64(grid.width), img.Pix[j*img.Stride:]
 				for i, t := range owners[j*grid.width:][:grid.width] {
-					colour := color.RGBA{255, 255, 255, 255}
+					c := color.RGBA{255, 255, 255, 255}
 					if t >= 0 {
-						x, y := grid.centre(i, j)
-						colour = scale.of(value(int(t), x, y))
+						c = scale.of(value(int(t), x+float64(i)*dx, y))
 					}
-					img.SetRGBA(i, j, colour)
+					*(*[4]uint8)(row[4*i:]) = [4]uint8{c.R, c.G, c.B, c.A}
 				}
 			}
 		})
@@ -50,25 +51,76 @@ func within(c [3]mesh.Point, a, b float64) (x, y float64) {
 // A density that dips below zero beside a jump is not signed data, so the signs
 // are weighed by their integrals and not by their extremes.
 func (d *colourData) survey(m *mesh.Mesh, value surface) {
-	n := 2 // the sides of a triangle are cut into n; more on a coarse mesh
-	for n < 12 && n*n*m.NumTriangles() < 20000 {
-		n += 2
+	n := 1 // the sides of a triangle are cut into n; more on a coarse mesh
+	for n < 16 && n*n*m.NumTriangles() < 20000 {
+		n *= 2
 	}
-	var positive, negative float64
-	for t := range m.NumTriangles() {
-		c := m.Corners(t)
-		area := (c[1].X-c[0].X)*(c[2].Y-c[0].Y) - (c[2].X-c[0].X)*(c[1].Y-c[0].Y)
-		for i := 0; i <= n; i++ {
-			for j := 0; i+j <= n; j++ {
-				x, y := within(c, float64(i)/float64(n), float64(j)/float64(n))
-				if v := value(t, x, y); drawable(v, false) {
-					d.values.include(v)
-					positive, negative = positive+area*math.Max(v, 0), negative+area*math.Max(-v, 0)
+	const grain = 2048
+	type summary struct {
+		values             interval
+		positive, negative float64
+	}
+	parts := make([]summary, parallel.Pieces(m.NumTriangles(), grain))
+	parallel.Do(m.NumTriangles(), grain, func(lo, hi int) {
+		s := summary{values: noInterval()}
+		for t := lo; t < hi; t++ {
+			c := m.Corners(t)
+			area := twiceArea(c)
+			for i := 0; i <= n; i++ {
+				for j := 0; i+j <= n; j++ {
+					x, y := within(c, float64(i)/float64(n), float64(j)/float64(n))
+					if v := value(t, x, y); drawable(v, false) {
+						s.values.include(v)
+						s.positive, s.negative = s.positive+area*max(v, 0), s.negative+area*max(-v, 0)
+					}
 				}
 			}
 		}
+		parts[lo/grain] = s
+	})
+	var positive, negative float64
+	for _, s := range parts {
+		if !math.IsNaN(s.values.lo) {
+			d.values.include(s.values.lo)
+			d.values.include(s.values.hi)
+		}
+		positive, negative = positive+s.positive, negative+s.negative
 	}
 	d.signed = d.signed || min(positive, negative) > 0.1*max(positive, negative)
+}
+
+func twiceArea(c [3]mesh.Point) float64 {
+	return (c[1].X-c[0].X)*(c[2].Y-c[0].Y) - (c[2].X-c[0].X)*(c[1].Y-c[0].Y)
+}
+
+// tabulate returns a quicker form of a surface of the given degree, if the mesh
+// is coarse enough for each triangle to cover many pixels.
+func tabulate(m *mesh.Mesh, value surface, degree int) surface {
+	if m == nil || degree > 2 || m.NumTriangles() > 20000 {
+		return value
+	}
+	// A quadratic in the coordinates a and b of within.
+	type piece struct{ x, y, ax, ay, bx, by, one, a, b, aa, ab, bb float64 }
+	pieces := make([]piece, m.NumTriangles())
+	for t := range pieces {
+		c := m.Corners(t)
+		area, one := twiceArea(c), value(t, c[0].X, c[0].Y)
+		rise := func(a, b float64) float64 {
+			x, y := within(c, a, b)
+			return value(t, x, y) - one
+		}
+		a, halfA, b, halfB := rise(1, 0), rise(0.5, 0), rise(0, 1), rise(0, 0.5)
+		pieces[t] = piece{
+			x: c[0].X, y: c[0].Y,
+			ax: (c[2].Y - c[0].Y) / area, ay: (c[0].X - c[2].X) / area, bx: (c[0].Y - c[1].Y) / area, by: (c[1].X - c[0].X) / area,
+			one: one, a: 4*halfA - a, b: 4*halfB - b, aa: 2*a - 4*halfA, bb: 2*b - 4*halfB, ab: 4 * (rise(0.5, 0.5) - halfA - halfB),
+		}
+	}
+	return func(t int, x, y float64) float64 {
+		p := &pieces[t]
+		a, b := p.ax*(x-p.x)+p.ay*(y-p.y), p.bx*(x-p.x)+p.by*(y-p.y)
+		return p.one + a*(p.a+a*p.aa+b*p.ab) + b*(p.b+b*p.bb)
+	}
 }
 
 // surfacePanel returns a panel that shows a surface in colour.
