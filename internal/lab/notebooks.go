@@ -7,12 +7,17 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 )
 
 // recordFile, in the user's folder, maps each file that we copied there to the
 // digest of what we copied. That tells an edited file from an outdated one.
 const recordFile = ".fpklab-copies.json"
+
+// ours tells our notebooks and their data from what a user saves beside them
+// in a checkout. main.go embeds the same names.
+var ours = regexp.MustCompile(`^\d\d-.*\.ipynb$|\.msh$`)
 
 // DefaultFolder is the folder in the user's home that the notebooks are copied to.
 const DefaultFolder = "fpklab-notebooks"
@@ -65,7 +70,7 @@ func (l *Lab) copyNotebooks(dir string) (notes []string, err error) {
 	copied := 0
 	for _, entry := range entries {
 		name := entry.Name()
-		if entry.IsDir() || strings.HasPrefix(name, ".") {
+		if l.source == nil && !ours.MatchString(name) {
 			continue
 		}
 		data, err := fs.ReadFile(source, "notebooks/"+name)

@@ -10,6 +10,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -33,7 +34,11 @@ func (l *Lab) Run(ctx context.Context, w io.Writer, paths []string, o RunOptions
 		return fmt.Errorf("--timeout is %v; it must not be negative", o.Timeout)
 	}
 	if len(paths) == 0 && l.source == nil {
-		paths = []string{filepath.Join(l.library, "notebooks")}
+		all, err := findNotebooks([]string{filepath.Join(l.library, "notebooks")})
+		if err != nil {
+			return err
+		}
+		paths = slices.DeleteFunc(all, func(path string) bool { return !ours.MatchString(filepath.Base(path)) })
 	} else if len(paths) == 0 {
 		if o.Refresh {
 			return errors.New("--refresh needs the notebooks to refresh, or their folder")

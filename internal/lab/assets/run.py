@@ -83,12 +83,18 @@ def execute(notebook: NotebookNode, job: Job, result: Result) -> None:
                 continue
             start = time.perf_counter()
             try:
-                client.execute_cell(cell, index, execution_count=client.code_cells_executed + 1)
+                client.execute_cell(
+                    cell, index, execution_count=client.code_cells_executed + 1
+                )
                 # A failed shell command or an unknown magic shows in no other way.
-                if not job["AllowStderr"] and "raises-exception" not in cell.metadata.get("tags", []):
+                if not job[
+                    "AllowStderr"
+                ] and "raises-exception" not in cell.metadata.get("tags", []):
                     result["Error"] = complaints(cell)
                     if result["Error"]:
-                        result["Error"] += "\n(Output on standard error counts as failure; --allow-stderr accepts it.)"
+                        result["Error"] += (
+                            "\n(Output on standard error counts as failure; --allow-stderr accepts it.)"
+                        )
             except CellExecutionError as error:
                 result["Error"] = complaints(cell) or str(error)
             except CellTimeoutError:
@@ -104,7 +110,8 @@ def execute(notebook: NotebookNode, job: Job, result: Result) -> None:
 def is_blank(output: NotebookNode) -> bool:
     """Tells a display that was cleared, such as a finished progress bar."""
     return output.output_type == "display_data" and all(
-        isinstance(content, str) and re.fullmatch(r"\s*(<(div|span)[^>]*>\s*</\2>)?\s*", content)
+        isinstance(content, str)
+        and re.fullmatch(r"\s*(<(div|span)[^>]*>\s*</\2>)?\s*", content)
         for content in output.data.values()
     )
 
@@ -116,7 +123,9 @@ def tidy(notebook: NotebookNode, private: list[list[str]]) -> None:
         text = re.sub(r"(/[^\s/\"'<>]+)*/gonb_[0-9a-f]{8}/", "", text)
         text = re.sub(r"gonb_[0-9a-f]{8}", "cell", text)
         for path, stand_in in private:
-            text = re.sub(r"(?<![\w/+.-])" + re.escape(path) + r"(?![\w+-])", stand_in, text)
+            text = re.sub(
+                r"(?<![\w/+.-])" + re.escape(path) + r"(?![\w+-])", stand_in, text
+            )
         return text
 
     for cell in notebook.cells:
@@ -125,7 +134,11 @@ def tidy(notebook: NotebookNode, private: list[list[str]]) -> None:
         cell.metadata.pop("execution", None)
         outputs: list[NotebookNode] = []
         for output in cell.outputs:
-            if output.output_type == "stream" and outputs and outputs[-1].get("name") == output.name:
+            if (
+                output.output_type == "stream"
+                and outputs
+                and outputs[-1].get("name") == output.name
+            ):
                 outputs[-1].text += output.text
             elif not is_blank(output):
                 outputs.append(output)
@@ -140,8 +153,16 @@ def tidy(notebook: NotebookNode, private: list[list[str]]) -> None:
                     if kind.startswith("text/") and isinstance(content, str):
                         output.data[kind] = scrub(content)
         cell.outputs = outputs
-    notebook.metadata["kernelspec"] = {"display_name": "Go (fpk)", "language": "go", "name": "fpk"}
-    notebook.metadata["language_info"] = {"file_extension": ".go", "mimetype": "text/x-go", "name": "go"}
+    notebook.metadata["kernelspec"] = {
+        "display_name": "Go (fpk)",
+        "language": "go",
+        "name": "fpk",
+    }
+    notebook.metadata["language_info"] = {
+        "file_extension": ".go",
+        "mimetype": "text/x-go",
+        "name": "go",
+    }
 
 
 def to_html(notebook: NotebookNode, name: str) -> str:
@@ -163,7 +184,9 @@ def main() -> None:
         tidy(notebook, job["Private"])
         nbformat.write(notebook, str(scratch / "notebook.ipynb"))
         if job["HTML"]:
-            (scratch / "notebook.html").write_text(to_html(notebook, Path(job["Path"]).stem), encoding="utf-8")
+            (scratch / "notebook.html").write_text(
+                to_html(notebook, Path(job["Path"]).stem), encoding="utf-8"
+            )
     (scratch / "result.json").write_text(json.dumps(result), encoding="utf-8")
 
 
