@@ -76,7 +76,7 @@ func (lu *LU) forward(f *front, k int, stack []float64) {
 	p, q, node := lu.block*len(f.pivots), lu.block*len(f.border), lu.block*k
 	w, above := stack[:(p+q)*k], stack[(p+q)*k:]
 	mine := lu.work.ordered[node*f.first:]
-	lookAhead(mine, p*k)
+	lu.lookAhead(mine, p*k)
 	copy(w[:p*k], mine)
 	clear(w[p*k:])
 	if !f.leaf() {
@@ -92,8 +92,8 @@ func (lu *LU) forward(f *front, k int, stack []float64) {
 	}
 	area := lu.block * lu.block
 	square, lower := lu.squares[area*f.square:], lu.lower[area*f.lower:]
-	lookAhead(square, p*p)
-	lookAhead(lower, p*q)
+	lu.lookAhead(square, p*p)
+	lu.lookAhead(lower, p*q)
 	for i, other := range lu.swaps[lu.block*f.first:][:p] {
 		if int(other) != i {
 			swapRows(w, k, k, i, int(other))
@@ -116,11 +116,11 @@ func (lu *LU) backward(f *front, k int, stack []float64) {
 	mine := lu.work.ordered[node*f.first:]
 	area := lu.block * lu.block
 	square, upper := lu.squares[area*f.square:], lu.upper[area*f.upper:]
-	lookAhead(upper, p*q)
+	lu.lookAhead(upper, p*q)
 	if f.leaf() {
 		// Twice, for the other fronts that are stored between the leaves.
-		lookAhead(square, 2*p*p)
-		lookAhead(mine, 2*p*k)
+		lu.lookAhead(square, 2*p*p)
+		lu.lookAhead(mine, 2*p*k)
 	}
 	copy(w[:p*k], mine)
 	if k == 1 {
@@ -147,9 +147,10 @@ func (lu *LU) backward(f *front, k int, stack []float64) {
 
 // lookAhead fetches as many entries as a front is about to use, from further
 // along their array. The processor does not by itself keep ahead of small fronts.
-func lookAhead(entries []float64, used int) {
-	const ahead, most = 1024, 4096
-	if end := used + ahead; end <= len(entries) {
+// Small factors stay in the cache and are left alone.
+func (lu *LU) lookAhead(entries []float64, used int) {
+	const ahead, most, small = 1024, 4096, 1 << 18
+	if end := used + ahead; len(lu.upper) > small && end <= len(entries) {
 		dense.Prefetch(entries[max(ahead, end-most):end])
 	}
 }
@@ -163,7 +164,7 @@ func (lu *LU) reorder(f *front, xs [][]float64, move func(block int, nodes []int
 	k, rows := len(xs), lu.work.ordered[earliest.first*lu.block*len(xs):]
 	const batch = 64 // nodes whose rows stay in the first cache while each column is moved
 	for nodes := range slices.Chunk(lu.symbolic.order[earliest.first:f.first+len(f.pivots)], batch) {
-		lookAhead(rows, len(nodes)*lu.block*k)
+		lu.lookAhead(rows, len(nodes)*lu.block*k)
 		for j, x := range xs {
 			move(lu.block, nodes, x, rows[j:], k)
 		}
