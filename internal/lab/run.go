@@ -254,7 +254,8 @@ func (l *Lab) execute(ctx context.Context, path string, o RunOptions) ([]time.Du
 	if err != nil {
 		return nil, err
 	}
-	cmd.Env = append(cmd.Env, kernel.HeadlessEnv+"=1")
+	// A kernel that is killed cannot remove its temporary files itself.
+	cmd.Env = append(cmd.Env, kernel.HeadlessEnv+"=1", "TMPDIR="+scratch)
 	if _, err := output(cmd); err != nil {
 		return nil, err
 	}
