@@ -27,7 +27,7 @@ type axis struct {
 // A panel holds, for each heat time, a polynomial in (x - centre) scale.
 type panel struct {
 	to, centre, scale float64
-	polynomials       func() *[heatTimes]polynomial
+	polynomials       func() []float64 // their coefficients, one polynomial after another
 }
 
 // A polynomial lists its coefficients from the constant up.
@@ -64,7 +64,7 @@ func newAxis(initial profile, force float64) *axis {
 	for i, to := range breaks[1:] {
 		centre, half := (breaks[i]+to)/2, (to-breaks[i])/2
 		a.panels = append(a.panels, panel{to, centre, 1 / half,
-			sync.OnceValue(func() *[heatTimes]polynomial { return a.tabulate(centre, half) })})
+			sync.OnceValue(func() []float64 { return a.tabulate(centre, half) })})
 	}
 	for i, p := 0, int32(0); i <= buckets; i++ {
 		for a.panels[p].to < float64(i)/buckets {
@@ -102,10 +102,10 @@ var fromValues = sync.OnceValue(func() *mat.Dense {
 	return m
 })
 
-func (a *axis) tabulate(centre, half float64) *[heatTimes]polynomial {
-	table := new([heatTimes]polynomial)
+func (a *axis) tabulate(centre, half float64) []float64 {
+	table := make([]float64, heatTimes*order)
 	inverse := fromValues()
-	for j := range table {
+	for j := range heatTimes {
 		// Fit the departure from the middle value, or the round-off of a large
 		// constant would show in the slope on a narrow panel.
 		s := heatTime(j)
@@ -113,10 +113,10 @@ func (a *axis) tabulate(centre, half float64) *[heatTimes]polynomial {
 		for i := range order {
 			v := a.heat.at(centre+half*chebyshevPoint(i), s) - middle
 			for k := range order {
-				table[j][k] += inverse.At(k, i) * v
+				table[j*order+k] += inverse.At(k, i) * v
 			}
 		}
-		table[j][0] += middle
+		table[j*order] += middle
 	}
 	return table
 }

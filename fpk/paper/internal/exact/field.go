@@ -1,6 +1,10 @@
 package exact
 
-import "sync/atomic"
+import (
+	"sync/atomic"
+
+	"github.com/fpklab/fpklab/fpk/internal/dense"
+)
 
 // Field is a weighted sum of classical solutions, such as the solution at one
 // time. Its methods take points of the unit square.
@@ -65,22 +69,18 @@ func (f *Field) cell(i, k int) *cell {
 }
 
 func (f *Field) tabulate(px, py *panel) *cell {
-	c := new(cell)
-	xs, ys := px.polynomials(), py.polynomials()
+	var weighted [order * heatTimes]float64
+	var product [order * order]float64
+	xs := px.polynomials()
 	for j, w := range f.weights {
-		y := &ys[j]
-		y0, y1, y2, y3, y4, y5, y6, y7 := y[0], y[1], y[2], y[3], y[4], y[5], y[6], y[7]
-		for i := range c {
-			a, row := w*xs[j][i], &c[i]
-			row[0] += a * y0
-			row[1] += a * y1
-			row[2] += a * y2
-			row[3] += a * y3
-			row[4] += a * y4
-			row[5] += a * y5
-			row[6] += a * y6
-			row[7] += a * y7
+		for i, v := range xs[j*order:][:order] {
+			weighted[i*heatTimes+j] = w * v
 		}
+	}
+	dense.MulAdd(order, order, heatTimes, 1, weighted[:], heatTimes, py.polynomials(), order, product[:], order)
+	c := new(cell)
+	for i := range c {
+		c[i] = polynomial(product[i*order:])
 	}
 	if f.dilated {
 		// 2u + x u_x + y u_y, where x ∂/∂x = (ξ + centre scale) ∂/∂ξ.

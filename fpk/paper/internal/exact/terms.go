@@ -14,12 +14,25 @@ type Term struct {
 }
 
 // Terms returns a short sum that stands in for the solution in a drift term
-// div(F u), for times in [from, to]; from may be 0. At each such time its
-// relative error is about tolerance in the H⁻¹ norm. That is the norm through
-// which a drift term changes a solution in L², and it spares the many terms
-// that the thin layers of very early times would need. Outside [from, to] the
-// sum is still a projection of the solution, but a poorer one.
+// div(F u), for times in [from, to]. At each such time its relative error is
+// about tolerance in the H⁻¹ norm, through which a drift term changes a solution
+// in L². At other times the sum is still a projection of the solution, but a
+// poorer one.
 func (s *Solution) Terms(from, to, tolerance float64) []Term {
+	first := max(s.alpha*math.Log(from), logFirst)
+	return s.terms(first, first, s.alpha*math.Log(to), tolerance)
+}
+
+// TermsAtAllTimes is Terms for all times. The tolerance holds from the time from
+// on, and grows like (from/t)^α before it. That spares the many terms that the
+// thin layers of early times would need, when the drift has had little effect.
+func (s *Solution) TermsAtAllTimes(from, tolerance float64) []Term {
+	strict := s.alpha * math.Log(from)
+	return s.terms(strict+math.Log(tolerance), strict, max(strict, math.Log(1e4)), tolerance)
+}
+
+// terms covers log tᵅ in [first, last], and relaxes the tolerance below strict.
+func (s *Solution) terms(first, strict, last, tolerance float64) []Term {
 	// A field is p(L) u₀ for a function p of the operator's eigenvalue. Fields
 	// are compared by p on a logarithmic grid, scaled by the data's spectrum.
 	spectrum := s.spectrum()
@@ -30,12 +43,12 @@ func (s *Solution) Terms(from, to, tolerance float64) []Term {
 		}
 		return m
 	}
-	last, first := s.alpha*math.Log(to), max(s.alpha*math.Log(from), logFirst)
 	var snapshots []mode
 	for n, i := math.Ceil(max(last-first, 0)/logStep)+8, 0.0; i <= n; i++ {
-		m := snapshot(last + (first-last)*i/n)
+		logScale := last + (first-last)*i/n
+		m := snapshot(logScale)
 		if size := floats.Norm(m.samples, 2); size > 1e-300 {
-			m.scale(1 / size)
+			m.scale(math.Exp(min(logScale-strict, 0)) / size)
 			snapshots = append(snapshots, m)
 		}
 	}
