@@ -99,7 +99,7 @@ func (p *panel) colourScale() colourScale {
 	if p.captions != nil || data.pale {
 		n = 63
 	}
-	if data.banded {
+	if data.banded && !data.values.constant() {
 		levels := linearTicks(r, 14)
 		step := levels[1].Value - levels[0].Value
 		r = interval{step * math.Floor(r.lo/step+1e-6), step * math.Ceil(r.hi/step-1e-6)}

@@ -75,7 +75,7 @@ func Cut(x0, y0, x1, y1 float64, fields ...fpk.Field) *Figure {
 		}
 	}
 	if meshes > 0 && hits == 0 {
-		p.note = "the cut lies outside the domain"
+		p.note = "no values on the cut: does it cross the domain?"
 	}
 	p.xData = interval{min(from, to), max(from, to)}
 	p.fit()
@@ -91,16 +91,22 @@ func Curves(series ...fpk.Series) *Figure {
 		chart.Curves = append(chart.Curves, study.Curve{Label: s.Name, X: s.T, Y: s.Values})
 		alike = alike && s.Name == series[0].Name
 	}
+	if len(series) == 2 && series[0].Name != "" && series[1].Name != "" {
+		chart.Title = capital(series[0].Name) + " and " + series[1].Name
+	}
 	f := Chart(chart)
 	if alike && series[0].Name != "" {
-		name := series[0].Name
-		title := name
-		if len(name)-len(strings.TrimLeft(name, "abcdefghijklmnopqrstuvwxyz")) > 3 { // a word, not a symbol
-			title = strings.ToUpper(name[:1]) + name[1:]
-		}
-		f.Title(title + " against time").YLabel(name).Legend()
+		f.Title(capital(series[0].Name) + " against time").YLabel(series[0].Name).Legend()
 	}
 	return f
+}
+
+// capital starts a title with a capital, unless it may start with a symbol.
+func capital(s string) string {
+	if len(s)-len(strings.TrimLeft(s, "abcdefghijklmnopqrstuvwxyz")) < 4 {
+		return s
+	}
+	return strings.ToUpper(s[:1]) + s[1:]
 }
 
 // Animate draws a solution's density at each of the given times, on one colour

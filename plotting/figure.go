@@ -25,7 +25,8 @@ type Figure struct {
 func single(p *panel) *Figure { return &Figure{panels: []*panel{p}} }
 
 // Row puts figures side by side. Four make two rows of two, and more make rows
-// of three. Animations in a row play together.
+// of three. Animations in a row play together. The row holds the figures
+// themselves, not copies: adjusting one adjusts the other.
 func Row(figures ...*Figure) *Figure {
 	row := &Figure{row: true}
 	for _, f := range figures {
@@ -91,7 +92,7 @@ func (f *Figure) Dashed(curves ...int) *Figure {
 // Markers marks the points of the curves with these numbers, counted from 0, or
 // of all of them.
 func (f *Figure) Markers(curves ...int) *Figure {
-	return f.eachCurve(curves, func(c *curve) { c.markers = true })
+	return f.eachCurve(curves, func(c *curve) { c.markers = true }).each((*panel).fit)
 }
 
 func (f *Figure) eachCurve(chosen []int, change func(*curve)) *Figure {
@@ -143,7 +144,8 @@ func (f *Figure) Size(width, height float64) *Figure {
 // Plot returns the gonum plot behind the figure, or behind a Row's first panel.
 // Plotters added to it, and changes to its ranges, ticks, fonts and legend,
 // appear when the figure is shown or saved. Drawn by gonum's own methods, it
-// takes the proportions of the canvas that it is given.
+// takes the proportions of the canvas that it is given. LogX, LogY, XRange,
+// YRange and Markers set its ranges anew, so call those first.
 func (f *Figure) Plot() *plot.Plot { return f.all()[0].plot }
 
 // String describes the figure by its titles.

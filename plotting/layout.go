@@ -70,7 +70,7 @@ func ticksOf(a *plot.Axis, most int) (ticks []plot.Tick, widest vg.Length) {
 		if isLog(a) && t.Value <= 0 {
 			continue
 		}
-		if s := a.Norm(t.Value); s >= -1e-5 && s <= 1+1e-5 {
+		if s := a.Norm(t.Value); s >= -1e-3 && s <= 1+1e-3 {
 			ticks = append(ticks, t)
 			widest = max(widest, typeset.Width(t.Label, a.Tick.Label.Font.Size))
 		}
@@ -250,6 +250,9 @@ func (s *sheet) draw(c draw.Canvas) {
 	if !s.domain {
 		s.drawGrid(v)
 	}
+	// Just outside the box, so that neither they nor the data hide the other.
+	c.StrokeLine2(v.x.LineStyle, c.Min.X-v.y.Width, c.Min.Y-v.x.Width/2, c.Max.X, c.Min.Y-v.x.Width/2)
+	c.StrokeLine2(v.y.LineStyle, c.Min.X-v.y.Width/2, c.Min.Y, c.Min.X-v.y.Width/2, c.Max.Y)
 	s.drawPlotters(c)
 	s.notes.drawSlopes(v)
 	s.drawAxes(v)
@@ -307,10 +310,6 @@ func (s *sheet) drawGrid(v view) {
 
 func (s *sheet) drawAxes(v view) {
 	x, y := v.x, v.y
-	if !s.domain { // a domain has its own outline
-		v.StrokeLine2(x.LineStyle, v.Min.X, v.Min.Y, v.Max.X, v.Min.Y)
-		v.StrokeLine2(y.LineStyle, v.Min.X, v.Min.Y, v.Min.X, v.Max.Y)
-	}
 	for _, t := range s.xTicks {
 		at, size := v.X(x.Norm(t.Value)), x.Tick.Label.Font.Size
 		v.StrokeLine2(x.Tick.LineStyle, at, v.Min.Y, at, v.Min.Y-tickLength(x, t))

@@ -138,9 +138,12 @@ func (p content) Plot(c draw.Canvas, axes *plot.Plot) {
 		}
 	}
 	if note := p.emptyNote(v); note != "" {
-		c.SetColor(softInk)
 		lines := typeset.Wrap(note, smallSize, c.Size().X-8, 6)
-		drawLines(c, lines, smallSize, c.Center().Add(vg.Point{Y: linesHeight(lines, smallSize) / 2}), 0)
+		half := vg.Point{X: c.Size().X/2 - 2, Y: linesHeight(lines, smallSize) / 2}
+		c.SetColor(color.White)
+		c.Fill(vg.Rectangle{Min: c.Center().Sub(half), Max: c.Center().Add(half)}.Path())
+		c.SetColor(ink)
+		drawLines(c, lines, smallSize, c.Center().Add(vg.Point{Y: half.Y}), 0)
 	}
 	if p.laidOut {
 		return

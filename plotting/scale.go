@@ -116,9 +116,10 @@ func (t ticker) Ticks(lo, hi float64) []plot.Tick {
 func linearTicks(r interval, most int) []plot.Tick {
 	// The step is digit * 10^power. Shrink it as long as the labels fit.
 	digit, power := 1.0, int(math.Ceil(math.Log10(r.hi-r.lo)))
+	reach := 5e-4 * (r.hi - r.lo) // a disc of chords falls just short of its radius
 	multiples := func(digit float64, power int) (first, last float64) {
 		step := digit * math.Pow10(power)
-		return math.Ceil(r.lo/step - 1e-6), math.Floor(r.hi/step + 1e-6)
+		return math.Ceil((r.lo - reach) / step), math.Floor((r.hi + reach) / step)
 	}
 	for {
 		d, p := math.Floor(digit/2), power

@@ -12,11 +12,13 @@ import (
 // several times smaller. Count every picture first, and then Reduce each.
 type Palette struct {
 	index   map[uint32]int // into seen
+	recent  [4096]int32    // by hash, a guess at the index that spares most look-ups
 	seen    []tally
 	colours color.Palette
 }
 
 type tally struct {
+	colour  uint32
 	r, g, b int32
 	count   int
 	nearest uint8
@@ -43,6 +45,10 @@ func (p *Palette) Count(img *image.RGBA) {
 // tallyOf finds or adds a colour. Once the palette is chosen, a new colour is
 // matched to it.
 func (p *Palette) tallyOf(colour uint32) *tally {
+	guess := &p.recent[colour*2654435761>>20]
+	if int(*guess) < len(p.seen) && p.seen[*guess].colour == colour {
+		return &p.seen[*guess]
+	}
 	i, ok := p.index[colour]
 	if !ok {
 		if p.index == nil {
@@ -51,8 +57,9 @@ func (p *Palette) tallyOf(colour uint32) *tally {
 		i = len(p.seen)
 		p.index[colour] = i
 		c := color.RGBA{uint8(colour), uint8(colour >> 8), uint8(colour >> 16), 255}
-		p.seen = append(p.seen, tally{r: int32(c.R), g: int32(c.G), b: int32(c.B), nearest: uint8(p.colours.Index(c))})
+		p.seen = append(p.seen, tally{colour: colour, r: int32(c.R), g: int32(c.G), b: int32(c.B), nearest: uint8(p.colours.Index(c))})
 	}
+	*guess = int32(i)
 	return &p.seen[i]
 }
 
