@@ -137,6 +137,17 @@ func TestDotAndAxpy(t *testing.T) {
 	})
 }
 
+func TestNormAtAnyScale(t *testing.T) {
+	for _, scale := range []float64{0, 1e-300, 1e-150, 1, 1e150, 1e300} {
+		if got := Norm([]float64{3 * scale, 0, -4 * scale}); !(math.Abs(got-5*scale) <= 1e-15*scale) {
+			t.Errorf("got %g, want %g", got, 5*scale)
+		}
+	}
+	if nan, inf := Norm([]float64{1, math.NaN()}), Norm([]float64{1, math.Inf(-1)}); !math.IsNaN(nan) || !math.IsInf(inf, 1) {
+		t.Errorf("got %g and %g, want NaN and +Inf", nan, inf)
+	}
+}
+
 func TestTranspose(t *testing.T) {
 	onShapes(t, func(r *rand.Rand, m, n, _ int) (got, want []float64) {
 		a, b := random(r, m, n), result(r, n, m)
