@@ -27,7 +27,7 @@ func ExampleTable() {
 		fmt.Printf("quoted: %-5v orders: %.2f\n", column.Quoted, column.Orders[1:])
 	}
 	// Output:
-	// quoted: false orders: [1.77 1.83 1.85]
+	// quoted: false orders: [1.77 1.83 1.84]
 	// quoted: true  orders: [1.89 1.75 1.69]
 }
 

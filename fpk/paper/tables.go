@@ -115,9 +115,9 @@ func (s tableSetting) problem(alpha float64) (fpk.Problem, study.Exact) {
 	case s.example == 3:
 		data = exampleBox
 	}
-	tolerance := 1e-4
-	if s.refinesTime() {
-		tolerance = 3e-3 // its errors are larger, and its solves dearer
+	tolerance := 3e-3
+	if s.steps > 0 && !s.refinesTime() {
+		tolerance = 1e-4 // the source's error adds to that of the steps, which is small here
 	}
 	return exampleWithSource(data, alpha, func(s *exact.Solution) []exact.Term { return s.Terms(exampleT/10, exampleT, tolerance) })
 }

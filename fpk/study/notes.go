@@ -56,11 +56,17 @@ func (s *sequence) floorNote() string {
 	return fmt.Sprintf("The error of %s, about %s, %s. %s", what, strings.Join(sizes, " and "), effect, remedy)
 }
 
+// mayBeInflated reports whether the reference solution has an error of the kind
+// that is refined, and there are rows enough to see its effect.
+func (s *sequence) mayBeInflated() bool {
+	return len(s.runs) >= 3 && !s.floorShows() && !(s.refinesTime && s.target.method.Time.Steps() == 0)
+}
+
 // referenceNote speaks up when the reference solution is so close to the last
 // run that it inflates the last order. The distances between the runs
 // themselves give an order that is free of that bias.
 func (s *sequence) referenceNote() string {
-	if s.target == nil || len(s.runs) < 3 || s.floorShows() || s.refinesTime && s.target.method.Time.Steps() == 0 {
+	if !s.mayBeInflated() {
 		return ""
 	}
 	for q, name := range [...]string{"u", "the flux"} {

@@ -26,7 +26,7 @@ type sequence struct {
 	expected    pair    // the orders for a smooth solution
 	probe       *probe  // measures the error of the other discretisation
 	errors      []pair  // NaN where there is nothing to measure against
-	steps       [2]pair // the distances between the last three runs
+	steps       [2]pair // the distances between the last three runs, if mayBeInflated
 	other       pair    // the error of the other discretisation; 0 if it is small
 }
 
@@ -149,7 +149,7 @@ func measure(ctx context.Context, all []*sequence) error {
 		if s.errors[i], err = s.errorOf(s.runs[i].final); err != nil {
 			return err
 		}
-		if n := i - len(s.runs) + 2; n >= 0 && i > 0 {
+		if n := i - len(s.runs) + 2; n >= 0 && s.mayBeInflated() {
 			s.steps[n], err = distance(s.runs[i-1].final, s.runs[i].final)
 		}
 		return err

@@ -12,11 +12,11 @@ type piece struct {
 	c        [3]float64
 }
 
-func (p piece) at(x float64) float64 { return p.c[0] + x*(p.c[1]+x*p.c[2]) }
+func (p *piece) at(x float64) float64 { return p.c[0] + x*(p.c[1]+x*p.c[2]) }
 
 // blur returns the integral of the piece against the normal density with the
 // given mean and variance 2s.
-func (p piece) blur(mean, s float64) float64 {
+func (p *piece) blur(mean, s float64) float64 {
 	width := 2 * math.Sqrt(s)
 	a, b := (p.from-mean)/width, (p.to-mean)/width
 	switch far := 7.0; {
@@ -39,8 +39,8 @@ func (p piece) blur(mean, s float64) float64 {
 type profile []piece
 
 func (p profile) at(x float64) float64 {
-	for _, q := range p {
-		if q.from <= x && x <= q.to {
+	for i := range p {
+		if q := &p[i]; q.from <= x && x <= q.to {
 			return q.at(x)
 		}
 	}
