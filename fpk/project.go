@@ -21,7 +21,7 @@ func validateProjection(m *mesh.Mesh, e Element, missing bool) error {
 }
 
 // Project returns P_h f, the L² projection of f onto the element's space for u.
-// Triangles that a jump of f cuts are subdivided, down to 1/8192 of the domain.
+// Triangles that a jump of f cuts are subdivided, down to 1/4096 of the domain.
 func Project(m *mesh.Mesh, e Element, f func(x, y float64) float64) (Field, error) {
 	if err := validateProjection(m, e, f == nil); err != nil {
 		return Field{}, err

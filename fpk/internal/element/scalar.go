@@ -85,6 +85,24 @@ func Expand(n int, f func(r, s float64) float64) []float64 {
 	return c
 }
 
+// AddMoments adds to dst scale times the means, over a part of the reference
+// triangle, of a function times each of the first len(dst) ≤ MaxScalar basis
+// polynomials. The function is given at the part's nodes of Degree8.
+func AddMoments(part Triangle, scale float64, values, dst []float64) {
+	var one, x1, y1, xx, xy, yy float64
+	for q, node := range Degree8 {
+		if v := node.W * values[q]; v != 0 {
+			x, y := part.Map(node.R, node.S)
+			x, y = x-1.0/3, y-1.0/3
+			one, x1, y1, xx, xy, yy = one+v, x1+v*x, y1+v*y, xx+v*x*x, xy+v*x*y, yy+v*y*y
+		}
+	}
+	m := [MaxScalar]float64{one, x1, y1, xx, xy, yy}
+	for i := range dst {
+		dst[i] += scale * dot(scalarBasis[i][:i+1], m[:])
+	}
+}
+
 // Table returns the first n basis polynomials at the rule's nodes, one row a
 // node, times the weights if weighted is set.
 func (r Rule) Table(n int, weighted bool) []float64 {

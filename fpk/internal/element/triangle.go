@@ -19,6 +19,12 @@ func (t Triangle) Map(r, s float64) (x, y float64) {
 	return t.X + (r*t.Xr + s*t.Xs), t.Y + (r*t.Yr + s*t.Ys)
 }
 
+// Of returns the image of a part of the reference triangle.
+func (t Triangle) Of(part Triangle) Triangle {
+	x, y := t.Map(part.X, part.Y)
+	return Triangle{x, y, part.Xr*t.Xr + part.Yr*t.Xs, part.Xr*t.Yr + part.Yr*t.Ys, part.Xs*t.Xr + part.Ys*t.Xs, part.Xs*t.Yr + part.Ys*t.Ys}
+}
+
 // Unmap is the inverse of Map.
 func (t Triangle) Unmap(x, y float64) (r, s float64) {
 	x, y = x-t.X, y-t.Y

@@ -77,14 +77,16 @@ type adaptive struct {
 	maxCells   int     // the budget for further cells
 	tolerance  float64 // on the distance from a quartic, relative to the root mean square
 	noise      float64 // a distance that is round-off
-	f          func(x, y float64) (a, b float64)
+	// The function is one of these two.
+	scalar func(x, y float64) float64
+	vector func(x, y float64) (a, b float64)
 	// integrate writes the cell's integrals to dst. It may change v first, and
 	// then the changed values decide whether the cell is halved.
 	integrate func(c cell, area float64, v *sampled, dst []float64)
 }
 
 // finest is the size of the smallest cells as a fraction of the domain's.
-const finest = 1.0 / 8192
+const finest = 1.0 / 4096
 
 // run returns the integrals, and whether the budget sufficed.
 func (a adaptive) run(ctx context.Context) (integrals []float64, resolved bool, err error) {
@@ -125,7 +127,11 @@ func (a adaptive) run(ctx context.Context) (integrals []float64, resolved bool, 
 			}
 		}
 		if budget -= 4 * len(rough); budget < 0 {
-			rough, resolved = nil, level >= 4
+			area := 0.0
+			for _, i := range rough {
+				area += Triangle(a.mesh, at(i).t).Of(at(i).part).Area()
+			}
+			rough, resolved = nil, area < 0.2*a.mesh.Area()
 		}
 		next := make([]cell, 0, 4*len(rough))
 		for _, i := range rough {
@@ -162,16 +168,22 @@ func (a adaptive) evaluate(ctx context.Context, count int, at func(int) cell) (p
 	norms, rules := make([]float64, parallel.Pieces(count, grain)), nullRules()
 	err = parallel.For(ctx, count, grain, func(lo, hi int) error {
 		v, null := new(sampled), make([]float64, len(rules)/samples)
-		weighted := make([]float64, 0, 2*nodes*(hi-lo))
+		var sizes [2 * grain]float64
 		for i := lo; i < hi; i++ {
 			if i%8 == 0 && ctx.Err() != nil {
 				return ctx.Err()
 			}
 			c := at(i)
 			shape := Triangle(a.mesh, c.t)
+			placed := shape.Of(c.part)
 			for q, node := range probed {
-				x, y := shape.Map(c.part.Map(node.R, node.S))
-				p, r := a.f(x, y)
+				x, y := placed.Map(node.R, node.S)
+				var p, r float64
+				if a.scalar != nil {
+					p = a.scalar(x, y)
+				} else {
+					p, r = a.vector(x, y)
+				}
 				if p-p != r-r {
 					return Finite(p, r, x, y)
 				}
@@ -186,12 +198,10 @@ func (a adaptive) evaluate(ctx context.Context, count int, at func(int) cell) (p
 				for _, d := range null {
 					roughness[i] += math.Abs(d)
 				}
-				for _, value := range v[k][:nodes] {
-					weighted = append(weighted, root*value)
-				}
+				sizes[2*(i-lo)+k] = root * dense.Norm(v[k][:nodes])
 			}
 		}
-		norms[lo/grain] = dense.Norm(weighted)
+		norms[lo/grain] = dense.Norm(sizes[:])
 		return nil
 	})
 	return parts, roughness, dense.Norm(norms), err

@@ -25,7 +25,7 @@ func Distance(ctx context.Context, components []Function, g func(x, y float64) (
 	m, n := components[0].Mesh, element.Dim(components[0].Degree)
 	table := probed.Table(n, false)
 	squares, _, err := adaptive{
-		mesh: m, components: len(components), width: 1, minCells: 128, maxCells: 1 << 17, f: g,
+		mesh: m, components: len(components), width: 1, minCells: 128, maxCells: 1 << 17, vector: g,
 		tolerance: 1e-3, noise: 1e-12 * Norm(components...) / math.Sqrt(m.Area()),
 		integrate: func(c cell, area float64, v *sampled, dst []float64) {
 			scale := 1 / math.Sqrt(area)

@@ -17,24 +17,14 @@ func Project(ctx context.Context, m *mesh.Mesh, degree int, f func(x, y float64)
 	table := element.Degree8.Table(n, true)
 	integrals, resolved, err := adaptive{
 		mesh: m, components: 1, width: n, minCells: 2048, maxCells: 1 << 20, tolerance: 1e-5,
-		f: func(x, y float64) (float64, float64) { return f(x, y), 0 },
+		scalar: f,
 		integrate: func(c cell, area float64, v *sampled, dst []float64) {
 			scale := math.Sqrt(area) * 2 * c.part.Area()
 			if c.part == element.Reference {
 				dense.MulVecAddT(nodes, n, scale, table, n, v[0][:nodes], dst)
 				return
 			}
-			// Expand on the cell, then integrate that polynomial on fewer points.
-			var local, phi [element.MaxDim]float64
-			dense.MulVecAddT(nodes, n, scale, table, n, v[0][:nodes], local[:n])
-			for _, node := range element.Degree5 {
-				r, s := c.part.Map(node.R, node.S)
-				element.Scalars(r, s, phi[:n])
-				value := node.W * element.Value(local[:n], node.R, node.S)
-				for a := range dst {
-					dst[a] += value * phi[a]
-				}
-			}
+			element.AddMoments(c.part, scale, v[0][:nodes], dst)
 		},
 	}.run(ctx)
 	return Function{m, degree, integrals}, resolved, err

@@ -29,7 +29,7 @@ type Pattern struct {
 type Symbolic struct {
 	nodes int
 	order []int32 // the nodes, as they are eliminated
-	root  *front // nil if there are no elements
+	root  *front  // nil if there are no elements
 
 	// The fronts at which parallel work starts. Stage 0 has the roots of whole
 	// subtrees; each later stage has single fronts that need only earlier ones.
