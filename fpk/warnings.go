@@ -55,6 +55,9 @@ func (s *Solution) inspect() (warnings []string, err error) {
 	if k := s.operator.Survey; k.MaxKappa > 1e9*k.MinKappa {
 		add(fmt.Sprintf("The diffusivity varies by a factor of %.0e, so round-off may spoil the solution. A factor of 1e6 gives nearly the same physics.", k.MaxKappa/k.MinKappa))
 	}
+	if s.result.Error > 1e-8 {
+		add(fmt.Sprintf("Round-off limits the accuracy in time to about %.0e, since the problem is badly conditioned.", s.result.Error))
+	}
 	for _, name := range s.rough {
 		add(name + " is rough nearly everywhere on this mesh, so its projection is only approximate. Smooth it or refine the mesh.")
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
@@ -61,6 +62,13 @@ func (c *continuum) shortest() float64 { return Window * c.end }
 
 func (c *continuum) levels() int        { return len(c.grid) }
 func (c *continuum) time(n int) float64 { return c.end * c.grid[n] }
+
+func (c *continuum) frequencies() (points []complex128) {
+	for t := 1.0; t >= Window; t /= 4 {
+		points = append(points, cmplx.Rect(math.Pow(3/(t*c.end), c.alpha), 1.7*c.alpha))
+	}
+	return points
+}
 
 // maxSpans bounds the work on an input that never becomes smooth.
 const maxSpans = 2048
@@ -151,7 +159,7 @@ func (p *path) at(t float64, dst []float64) {
 	dense.MulVecAddT(degree, p.width, 1, p.pieces[i*degree*p.width:], p.width, values[:], dst)
 }
 
-func (c *continuum) solve(ctx context.Context, s *small, in signal, weight, tolerance float64) (*path, error) {
+func (c *continuum) solve(ctx context.Context, s *small, in signal, weight, tolerance float64, _ bool) (*path, error) {
 	if in.kind == initial {
 		in.spans, in.values = []span{{}}, make([]float64, degree)
 	}

@@ -29,7 +29,7 @@ type System struct {
 	Size, StateSize int
 	Factor          func(ctx context.Context, shift float64) (Resolvent, error)
 	Conserved       []float64 // if not nil, its dot product with any L u is zero
-	SlowRate        float64   // shifts below this gain nothing
+	SlowRate        float64   // a rough estimate of the least eigenvalue that is not zero
 }
 
 // Kind says how an input enters the equation.
@@ -92,6 +92,7 @@ func Run(ctx context.Context, p Problem) (*Result, error) {
 		return reduce(ctx, p, newContinuum(p.Alpha, p.T), math.MaxInt)
 	}
 	c := newSteps(p.Alpha, p.T, p.Steps, p.Order)
+	c.smooth = len(p.Inputs) == 0
 	if !p.Plain && p.Steps > fewSteps {
 		budget := p.Steps*3/2 + 16
 		if steppingBytes(p) > p.Memory {
@@ -112,11 +113,13 @@ type clock interface {
 	time(n int) float64
 	// shortest is the shortest time that the solution must be right for.
 	shortest() float64
+	// frequencies returns values of the symbol of ∂^α that matter at each scale of time.
+	frequencies() []complex128
 	// sample passes the input's samples through c, and returns what is needed
 	// to make signals of their coordinates.
 	sample(ctx context.Context, in Input, c *compressor) (signals func(coordinates []float64) signal, err error)
-	// solve runs the scheme on a small system.
-	solve(ctx context.Context, s *small, in signal, weight, tolerance float64) (*path, error)
+	// solve runs the scheme on a small system. With checksOnly, the path may lack its levels.
+	solve(ctx context.Context, s *small, in signal, weight, tolerance float64, checksOnly bool) (*path, error)
 	// accumulate returns the fractional integral of order α of a combination of
 	// a path's columns, and that integral's derivative, at the time levels.
 	accumulate(p *path, weights []float64) (total, rate []float64)

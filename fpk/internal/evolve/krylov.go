@@ -23,15 +23,17 @@ type term struct {
 	overlap []float64   // the inner products of v_1 with the later vectors, if they are not zero
 	closed  bool        // the space is invariant, so the small system is exact
 
-	need  float64 // the gap that the space should reach
-	least int     // the size that the space should reach
-	path  *path
-	norms []float64 // of the term at each check
-	gaps  []float64 // its distance there from the solution on a smaller space
+	need   float64 // the gap that the space should reach
+	least  int     // the size that the space should reach
+	tried  int     // the size at the last estimate
+	excess float64 // of the last estimate over what was allowed
+	path   *path
+	norms  []float64 // of the term at each check
+	gaps   []float64 // its distance there from the solution on a smaller space
 }
 
 func newTerm(start []float64, in signal) *term {
-	t := &term{signal: in, basis: [][]float64{start}, weight: normalize(start), least: 2, need: math.Inf(1)}
+	t := &term{signal: in, basis: [][]float64{start}, weight: normalize(start), least: 2, need: math.Inf(1), excess: math.Inf(1)}
 	t.closed = t.weight == 0
 	return t
 }
@@ -120,7 +122,7 @@ func (t *term) solve(ctx context.Context, c clock, shift, tolerance float64) err
 	}
 	paths := make([]*path, len(systems))
 	err := parallel.For(ctx, len(systems), 1, func(i, _ int) (err error) {
-		paths[i], err = c.solve(ctx, systems[i], t.signal, t.weight, tolerance)
+		paths[i], err = c.solve(ctx, systems[i], t.signal, t.weight, tolerance, i > 0)
 		return err
 	})
 	if err != nil {

@@ -3,7 +3,6 @@ package evolve
 import (
 	"context"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
@@ -13,7 +12,7 @@ import (
 const (
 	// The estimated error at each time must be below tolerance times the
 	// solution then, or roundOff times the data.
-	tolerance = 2e-11
+	tolerance = 5e-11
 	roundOff  = 1e-15
 
 	maxRank  = 400 // of one input
@@ -40,11 +39,12 @@ func reduce(ctx context.Context, p Problem, c clock, budget int) (*Result, error
 	if err := r.split(ctx); err != nil {
 		return nil, err
 	}
-	for t := p.T; t > c.shortest()/4; t /= 4 {
-		r.points = append(r.points, cmplx.Rect(math.Pow(2/t, p.Alpha), 1.6*p.Alpha))
-	}
+	r.points = c.frequencies()
 	if len(r.terms) == 1 {
 		r.terms[0].need = tolerance
+		if r.costly(12) { // better too large a space than a second run
+			r.terms[0].need /= 10
+		}
 	}
 	for {
 		if err := r.grow(ctx); err != nil {
@@ -106,8 +106,12 @@ func (r *reduction) split(ctx context.Context) error {
 		}
 	}
 
-	// The shift sits between the slowest and the fastest rate of the scheme.
-	shift := max(3*math.Pow(math.Sqrt(r.T)*math.Sqrt(r.clock.shortest()), -r.Alpha), r.SlowRate)
+	// The shift is near the geometric mean of the fastest rate that the scheme
+	// resolves and the slowest that matters. A far smaller one than L's own rates
+	// would gain nothing, and cost accuracy if L is singular.
+	fastest := math.Pow(r.clock.shortest(), -r.Alpha)
+	slowest := math.Pow(r.T, -r.Alpha) + min(r.SlowRate, fastest)
+	shift := max(1.4*math.Sqrt(fastest)*math.Sqrt(slowest), r.SlowRate/40)
 	var err error
 	if r.solver, err = newSolver(ctx, r.System, shift); err != nil {
 		return err
@@ -155,8 +159,13 @@ func (r *reduction) grow(ctx context.Context) error {
 			if t.closed || t.path != nil && m >= t.least {
 				continue
 			}
-			if m >= t.least && !(r.gap(t) <= t.need) {
-				t.least = m + 1 + m/24
+			if m >= t.least {
+				// The prediction can be far too cautious, so a cheap trial is made now and then.
+				gap := r.gap(t)
+				trial := gap < 1e4*t.need && m >= max(20, t.tried*5/4) && !r.costly(m)
+				if !(gap <= t.need) && !trial {
+					t.least = m + 1 + m/24
+				}
 			}
 			if m >= t.least {
 				continue
@@ -181,6 +190,16 @@ func (r *reduction) grow(ctx context.Context) error {
 		r.done += 0.12 * (1 - r.done)
 		r.Progress(r.done)
 	}
+}
+
+// costly reports whether running the scheme on a space of size m takes longer
+// than the solves that enlarge that space by a quarter.
+func (r *reduction) costly(m int) bool {
+	steps := r.Steps
+	if r.Order == 0 {
+		steps = 10_000 // about what its spans cost
+	}
+	return float64(steps)*float64(m+40) > 40*float64(r.Size)
 }
 
 func (r *reduction) gap(t *term) float64 {
@@ -226,17 +245,32 @@ func (r *reduction) judge() (estimate float64, ok bool, err error) {
 		case excess <= 1:
 		case t.closed:
 			return 0, false, ErrOverflow
+		case r.gap(t) < 1e-17 && excess > t.excess/2: // round-off has taken over
+			if excess*share > r.lastResort() {
+				return 0, false, ErrIrreducible
+			}
+			continue
 		case t.need > 1:
 			t.need, t.least, ok = max(need, share), m+1, false
 		default:
 			t.least, ok = m+1+m/8, false
-			t.need = max(min(t.need, r.gap(t)/excess/2), 1e-14)
+			t.need = max(r.gap(t)/excess/3, 1e-15)
 			if t.need != t.need {
 				t.need = tolerance
 			}
 		}
+		t.excess, t.tried = excess, m
 	}
 	return estimate, ok, nil
+}
+
+// lastResort returns the error that is accepted when no larger space lowers it,
+// as happens when L is very badly conditioned. It is small if stepping can take over.
+func (r *reduction) lastResort() float64 {
+	if r.budget == math.MaxInt {
+		return 1e-5
+	}
+	return 1e-9
 }
 
 func (r *reduction) result(estimate float64) *Result {

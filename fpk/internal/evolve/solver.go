@@ -89,7 +89,7 @@ func Steady(ctx context.Context, p Problem) (state []float64, reached bool, err 
 		return nil, false, nil
 	}
 	// Long steps of backward Euler: inverse iteration for the null vector.
-	s, err := newSolver(ctx, p.System, 1e-7*p.SlowRate)
+	s, err := newSolver(ctx, p.System, 1e-8*p.SlowRate)
 	if err != nil {
 		return nil, false, err
 	}

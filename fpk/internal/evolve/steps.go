@@ -3,6 +3,7 @@ package evolve
 import (
 	"context"
 	"math"
+	"math/cmplx"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 )
@@ -20,16 +21,30 @@ type steps struct {
 	order      int
 	scale      float64 // τ^-α
 	kernel     *kernel
+	// smooth says that nothing drives the solution, which then changes by the same
+	// small amount from n to 1.002 n. The error is estimated at such intervals.
+	smooth bool
 }
 
 func newSteps(alpha, end float64, count, order int) *steps {
-	return &steps{alpha, end, count, order, math.Pow(end/float64(count), -alpha), fastKernel(alpha, order, count)}
+	return &steps{alpha, end, count, order, math.Pow(end/float64(count), -alpha), fastKernel(alpha, order, count), false}
 }
 
 func (c *steps) time(n int) float64 { return c.end * (float64(n) / float64(c.count)) }
 func (c *steps) shortest() float64  { return c.time(1) }
 
 func (c *steps) levels() int { return c.count + 1 }
+
+// frequencies turns from the imaginary axis to the real one over the first
+// steps, which damp all that is faster than themselves.
+func (c *steps) frequencies() (points []complex128) {
+	for n := float64(c.count); ; n = max(n/3, 1) {
+		z := cmplx.Rect(math.Pow(c.time(1)*n, -c.alpha), 1.6*c.alpha*(1-1/math.Sqrt(n)))
+		if points = append(points, z*complex(c.kernel.first, 0)); n == 1 {
+			return points
+		}
+	}
+}
 
 // initialIncrement returns G_n - G_{n-1} for an initial value of 1.
 func (c *steps) initialIncrement(n int) float64 {
@@ -100,10 +115,15 @@ func coprimeNear(n int, fraction float64) int {
 
 // solve finds the increments of y, which leaves a conserved coordinate exactly
 // as it is however many steps there are.
-func (c *steps) solve(ctx context.Context, s *small, in signal, weight, _ float64) (*path, error) {
+func (c *steps) solve(ctx context.Context, s *small, in signal, weight, _ float64, checksOnly bool) (*path, error) {
 	m, z := s.size, c.scale*c.kernel.first
-	p := &path{width: m + 1, levels: dense.Make((c.count + 1) * (m + 1))}
-	p.checks = p.levels[p.width:]
+	p, nextCheck := &path{width: m + 1}, 1
+	if !c.smooth || !checksOnly {
+		p.levels = dense.Make((c.count + 1) * p.width)
+	}
+	if !c.smooth {
+		p.checks = p.levels[p.width:]
+	}
 	maps := s.stepMaps(z)
 	past := c.kernel.start(m)
 	given, found := make([]float64, 2*m), make([]float64, 2*m)
@@ -133,7 +153,12 @@ func (c *steps) solve(ctx context.Context, s *small, in signal, weight, _ float6
 		dense.Axpy(1, dy, y)
 		d[0] -= dG
 		past.push(d)
-		copy(p.levels[n*p.width:], y)
+		if p.levels != nil {
+			copy(p.levels[n*p.width:], y)
+		}
+		if c.smooth && n == nextCheck {
+			p.checks, nextCheck = append(append(p.checks, y...), 0), min(n+1+n/512, c.count)
+		}
 	}
 	return p, nil
 }

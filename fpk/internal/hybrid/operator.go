@@ -155,10 +155,11 @@ func (o *Operator) Conserved() []float64 {
 	return w
 }
 
-// SlowRate returns a rough lower scale for the non-zero eigenvalues.
+// SlowRate returns the least eigenvalue of diffusion, at the least diffusivity,
+// on an absorbing square as large as the mesh.
 func (o *Operator) SlowRate() float64 {
 	d := space.Diameter(o.Mesh)
-	return o.Survey.MinKappa / (d * d)
+	return 4 * math.Pi * math.Pi * o.Survey.MinKappa / (d * d)
 }
 
 // SetBoundary writes the Legendre coefficients of u on the given edges, each
