@@ -86,7 +86,7 @@ func Assemble(ctx context.Context, spec Spec) (*Operator, error) {
 		o.rows += element.MaxScalar
 	}
 	n := m.NumTriangles()
-	o.links, o.local = make([]link, n), make([]float64, n*o.rows*e.Flux)
+	o.links, o.local = make([]link, n), dense.Make(n*o.rows*e.Flux)
 	isFixed := make([]bool, m.NumEdges())
 	for _, edge := range spec.Fixed {
 		isFixed[edge] = true

@@ -41,7 +41,7 @@ func (o *Operator) Factor(ctx context.Context, s float64) (*Resolvent, error) {
 		return nil, err
 	}
 	e := o.Element
-	r := &Resolvent{Operator: o, shift: s, inner: make([]float64, len(o.links)*(1+e.Scalar*e.Scalar))}
+	r := &Resolvent{Operator: o, shift: s, inner: dense.Make(len(o.links)*(1+e.Scalar*e.Scalar))}
 	var singular atomic.Bool
 	r.lu, err = symbolic.Factor(ctx, e.Edge, func(t int, dst []float64) {
 		if !r.condense(t, dst) {
@@ -107,6 +107,10 @@ func (r *Resolvent) condense(t int, dst []float64) bool {
 			}
 		}
 	}
+	if r.isRT1() {
+		r.edgeMatrixRT1(t, (*[6]float64)(sign[:]), (*[36]float64)(dst))
+		return true
+	}
 	for j := range nl {
 		flux := g[(nu+j)*nf:][:nf]
 		multiply(-root, e.Divergence, flux, div[:nu])
@@ -168,6 +172,10 @@ func (r *Resolvent) direct(ctx context.Context, xs, bs [][]float64, jumps []floa
 		var u [element.MaxScalar]float64
 		var flux [element.MaxFlux]float64
 		for i, b := range bs {
+			if r.isRT1() {
+				r.loadRT1(lo, hi, b, lambdas[i], r.sides[i])
+				continue
+			}
 			for t := lo; t < hi; t++ {
 				_, inverse := r.innerOn(t)
 				multiply(1, inverse, b[t*nu:][:nu], u[:nu])
@@ -193,6 +201,10 @@ func (r *Resolvent) direct(ctx context.Context, xs, bs [][]float64, jumps []floa
 		var load [element.MaxScalar]float64
 		var trace, flux [element.MaxFlux]float64
 		for i, b := range bs {
+			if r.isRT1() {
+				r.recoverRT1(lo, hi, b, lambdas[i], xs[i])
+				continue
+			}
 			for t := lo; t < hi; t++ {
 				root, inverse := r.innerOn(t)
 				r.links[t].gather(e.Edge, lambdas[i], trace[:])
