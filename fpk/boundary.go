@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/evolve"
@@ -54,6 +55,9 @@ func (b Boundary) validate() error {
 	for _, name := range b.names() {
 		if d, ok := b[name].(*dirichlet); b[name] == nil || ok && d.g == nil {
 			return fmt.Errorf("Problem.Boundary[%q] is nil; give fpk.Absorbing, fpk.Reflecting or fpk.Dirichlet of a function", name)
+		}
+		if w, ok := b[name].(wall); ok && w != Absorbing && w != Reflecting {
+			return fmt.Errorf("Problem.Boundary[%q] is no condition; give fpk.Absorbing or fpk.Reflecting as it is", name)
 		}
 	}
 	return nil
@@ -107,6 +111,14 @@ func (b Boundary) edges(m *mesh.Mesh) (map[string][]int, error) {
 		}
 	}
 	return edges, nil
+}
+
+// onEdges reports whether the point lies on one of the edges.
+func onEdges(m *mesh.Mesh, edges []int, x, y float64) bool {
+	return slices.ContainsFunc(edges, func(edge int) bool {
+		a, b := m.Point(m.Edge(edge)[0]), m.Point(m.Edge(edge)[1])
+		return math.Hypot(x-a.X, y-a.Y)+math.Hypot(x-b.X, y-b.Y) <= (1+1e-14)*math.Hypot(a.X-b.X, a.Y-b.Y)
+	})
 }
 
 // boundaryInput returns the Dirichlet data of one part as an input of the time scheme.

@@ -51,7 +51,10 @@ func discretize(ctx context.Context, p Problem, m Method, frozen bool) (*discret
 	if d.operator, err = hybrid.Assemble(ctx, spec); err != nil {
 		return nil, err
 	}
-	if err := d.projectInitial(ctx); err != nil {
+	if err := p.checkPotential(ctx, m.Mesh, d.operator.Survey.MinKappa); err != nil {
+		return nil, err
+	}
+	if err := d.projectInitial(ctx, spec.Fixed); err != nil {
 		return nil, err
 	}
 	for _, name := range names {
@@ -69,7 +72,7 @@ func discretize(ctx context.Context, p Problem, m Method, frozen bool) (*discret
 	return d, nil
 }
 
-func (d *discrete) projectInitial(ctx context.Context) (err error) {
+func (d *discrete) projectInitial(ctx context.Context, fixed []int) (err error) {
 	if d.problem.Initial == nil {
 		d.initial = make([]float64, d.operator.Size())
 	} else if d.initial, err = d.project(ctx, "Problem.Initial", d.problem.Initial); err != nil {
@@ -79,6 +82,9 @@ func (d *discrete) projectInitial(ctx context.Context) (err error) {
 		shares := space.PointValue(d.operator.Mesh, d.operator.Element.Degree, point.X, point.Y)
 		if shares == nil {
 			return fmt.Errorf("Problem.PointMasses[%d] is at (%v, %v), outside the mesh", i, point.X, point.Y)
+		}
+		if onEdges(d.operator.Mesh, fixed, point.X, point.Y) {
+			return fmt.Errorf("Problem.PointMasses[%d] is at (%v, %v), on a wall that absorbs it at once; move it inside, or make the wall Reflecting", i, point.X, point.Y)
 		}
 		for _, s := range shares {
 			dense.Axpy(point.Mass, s.Weights, d.initial[s.Offset:])
@@ -130,7 +136,7 @@ func (d *discrete) inTime(end float64, progress func(float64)) evolve.Problem {
 	o := d.operator
 	return evolve.Problem{
 		System: evolve.System{
-			Size: o.Size(), StateSize: o.StateSize(), Conserved: o.Conserved(), SlowRate: o.SlowRate(),
+			Size: o.Size(), StateSize: o.StateSize(), Conserved: o.Conserved(), SlowRate: o.SlowRate(), NoiseRate: o.NoiseRate(),
 			Factor: func(ctx context.Context, shift float64) (evolve.Resolvent, error) { return o.Factor(ctx, shift) },
 		},
 		Alpha: d.problem.Alpha, T: end, Initial: d.initial, Inputs: d.inputs,
@@ -179,7 +185,7 @@ func (d *discrete) explain(err error) error {
 		err = fmt.Errorf("ExactInTime cannot solve this problem, since %w; use fpk.BackwardEuler(steps) or fpk.BDF2(steps)", err)
 	case errors.Is(err, hybrid.ErrSingular), errors.Is(err, evolve.ErrOverflow):
 		if d.pecletWarning() == "" {
-			return fmt.Errorf("%w; look for extreme sizes in the data, the diffusivity or the step T/steps", err)
+			return fmt.Errorf("%w; look for extreme sizes in the data, the diffusivity or the step T/steps, and for very thin triangles (the thinnest is %.2g times as long as it is wide)", err, d.operator.Survey.Aspect)
 		}
 	default:
 		return err

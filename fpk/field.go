@@ -129,7 +129,7 @@ func combine(a float64, f space.Function, b float64, g space.Function) space.Fun
 	case f.Mesh == nil || g.Mesh == nil:
 		return space.Function{}
 	case !sameMesh(f.Mesh, g.Mesh):
-		panic("fpk: fields can be added or subtracted only on one mesh; use fpk.Project(mesh, element, field.At) to move one, or DistanceToField to compare them")
+		panic("fpk: fields can be added or subtracted only on one mesh; to compare them, use DistanceToField")
 	}
 	return space.Combine(a, f, b, g)
 }

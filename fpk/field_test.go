@@ -46,6 +46,53 @@ func TestSourceWithAJump(t *testing.T) {
 	near(t, "mass", solve(t, p, fpk.Method{Mesh: mesh.UnitSquare(16), Time: fpk.BackwardEuler(3)}).Mass().Final(), math.Pi*0.21*0.21, 2e-3)
 }
 
+// With the sides reflecting, the mean of u over each vertical line is linear in x.
+func TestBoundaryDataThatJumpInsideAnEdge(t *testing.T) {
+	step := fpk.Dirichlet(func(_, y, _ float64) float64 { return indicator(y < 0.3) })
+	p := fpk.Problem{Boundary: fpk.Boundary{"left": step, "top": fpk.Reflecting, "bottom": fpk.Reflecting}}
+	near(t, "mass", fpk.Must(fpk.SteadyState(p, fpk.Method{Mesh: mesh.UnitSquare(8)})).U.Integral(), 0.15, 1e-6)
+}
+
+// On a fine mesh a smooth source is first sampled at the centroids alone. That
+// must hide neither a pulse nor a jump that moves within the triangles.
+func TestSourcesOnAFineMesh(t *testing.T) {
+	smooth := func(x, y, t float64) float64 { return 1 / (1 + (x-t)*(x-t) + y) }
+	for name, f := range map[string]func(x, y, t float64) float64{
+		"smooth": smooth,
+		"pulse": func(x, y, t float64) float64 {
+			return smooth(x, y, 0) + indicator(math.Abs(t-0.26) < 0.02 && x < 0.4+t/20)
+		},
+	} {
+		p := example1(0.5)
+		p.Source = fpk.CaputoSource(f)
+		m := fpk.Method{Mesh: mesh.UnitSquare(64), Element: fpk.RT0, Time: fpk.BackwardEuler(120)}
+		fast := solve(t, p, m)
+		m.PlainStepping = true
+		plain := solve(t, p, m)
+		for _, n := range []int{1, 60, 61, 62, 63, 64, 120} {
+			a, b := fpk.Must(fast.Step(n)).U, fpk.Must(plain.Step(n)).U
+			if d := a.Sub(b).Norm() / b.Norm(); !(d < 1e-9) || !fast.Stats().Reduced {
+				t.Errorf("%s, step %d: off by %.1e with %+v", name, n, d, fast.Stats())
+			}
+		}
+	}
+}
+
+func TestDataThatGrowByManyOrders(t *testing.T) {
+	p := fpk.Problem{Alpha: 0.6, T: 1, Initial: constant(0)}
+	p.Boundary = fpk.Boundary{"left": fpk.Dirichlet(func(_, y, t float64) float64 { return math.Exp(20*t) * math.Sin(9*y*t) })}
+	m := fpk.Method{Mesh: mesh.UnitSquare(8), Time: fpk.BackwardEuler(400)}
+	fast := solve(t, p, m)
+	m.PlainStepping = true
+	plain := solve(t, p, m)
+	for _, n := range []int{1, 10, 100, 400} {
+		a, b := fpk.Must(fast.Step(n)).U, fpk.Must(plain.Step(n)).U
+		if d := a.Sub(b).Norm() / b.Norm(); !(d < 1e-9) || !fast.Stats().Reduced {
+			t.Errorf("step %d: off by %.1e with %+v", n, d, fast.Stats())
+		}
+	}
+}
+
 func TestShortPulseIsNotMissed(t *testing.T) {
 	p := fpk.Problem{Alpha: 1, T: 1, Initial: constant(0), Boundary: closed}
 	p.Source = fpk.CaputoSource(func(x, _, t float64) float64 { return x * indicator(math.Abs(t-0.777) < 1e-4) })
@@ -66,7 +113,7 @@ func TestDistanceBetweenMeshes(t *testing.T) {
 	third := fpk.Must(fpk.Project(mesh.UnitSquare(3), fpk.RT0, func(x, _ float64) float64 { return indicator(x < 1.0/3) }))
 	near(t, "distance of steps", fpk.Must(half.DistanceToField(third)), math.Sqrt(1.0/6), 1e-12)
 
-	if _, err := f.DistanceToField(fpk.Must(fpk.Project(mesh.Rectangle(0, 0, 2, 1, 2, 2), fpk.RT0, mode))); err == nil {
+	if _, err := f.DistanceToField(fpk.Must(fpk.Project(mesh.Rectangle(0, 0, 1.1, 1, 20, 20), fpk.RT0, mode))); err == nil {
 		t.Error("fields on different domains were compared")
 	}
 }

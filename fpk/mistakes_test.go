@@ -65,6 +65,9 @@ func TestMistakesGetClearErrors(t *testing.T) {
 		{`Problem.Boundary["top"] returned NaN|, 1), t = 0.`, func(p P, _ M) { p.Boundary = fpk.Boundary{"top": fpk.Dirichlet(late)} }},
 		{"PointMasses[0]|outside the mesh", func(p P, _ M) { p.PointMasses = []fpk.PointMass{{X: 2, Y: 0.5, Mass: 1}} }},
 		{"PointMasses[0]|Mass not 0", func(p P, _ M) { p.PointMasses = []fpk.PointMass{{X: 0.5, Y: 0.5}} }},
+		{"PointMasses[0]|absorbs it", func(p P, _ M) { p.PointMasses = []fpk.PointMass{{X: 0, Y: 0.3, Mass: 1}} }},
+		{"Problem.Potential jumps by 1 near|smooth", func(p P, _ M) { p.Potential = box }},
+		{"Problem.Potential jumps by 0.1 near", func(p P, _ M) { p.Potential = func(x, y float64) float64 { return 3*x*x - 0.1*box(x+0.07, 0.5) } }},
 		{"Method.Mesh is missing", func(_ P, m M) { m.Mesh = nil }},
 		{"Method.Mesh is missing", func(_ P, m M) { m.Mesh = new(mesh.Mesh) }},
 		{"Method.Element is 17|RT0", func(_ P, m M) { m.Element = 17 }},
@@ -97,6 +100,34 @@ func TestRunsPastTheMemoryLimitAreRefused(t *testing.T) {
 	}
 }
 
+// barrier sets up a tilted double well, to be solved to equilibrium.
+func barrier(p *fpk.Problem, m *fpk.Method, height float64) {
+	*p = fpk.Problem{
+		Alpha: 1, T: 1e16, Boundary: closed, PointMasses: []fpk.PointMass{{X: 1, Y: 0.002, Mass: 1}},
+		Potential: func(x, _ float64) float64 { return height*(x*x-1)*(x*x-1) + x },
+	}
+	m.Mesh = mesh.Rectangle(-1.3, 0, 1.3, 0.004, 600, 1)
+}
+
+func TestSteadyStateRefusesWhatItCannotFind(t *testing.T) {
+	var deep, filling fpk.Problem
+	var strip fpk.Method
+	barrier(&deep, &strip, 30)
+	filling = fpk.Problem{Initial: bubble, Boundary: closed, Source: fpk.CaputoSource(func(_, _, _ float64) float64 { return 1 })}
+	pieces := fpk.Must(mesh.New([]mesh.Point{{X: 0, Y: 0}, {X: 1, Y: 0}, {X: 0, Y: 1}, {X: 2, Y: 0}, {X: 3, Y: 0}, {X: 2, Y: 1}}, [][3]int{{0, 1, 2}, {3, 4, 5}})).Refine()
+	pieces = fpk.Must(pieces.WithPart("exit", func(x, _ float64) bool { return x > 1.5 }))
+	oneExit := fpk.Problem{Initial: constant(1), Boundary: fpk.Boundary{mesh.Everywhere: fpk.Reflecting, "exit": fpk.Absorbing}}
+	for _, c := range []struct {
+		want string
+		p    fpk.Problem
+		m    fpk.Method
+	}{{"barrier", deep, strip}, {"keeps changing the mass", filling, strip}, {"separate pieces", oneExit, fpk.Method{Mesh: pieces}}} {
+		if _, err := fpk.SteadyState(c.p, c.m); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("got %v, want an error with %q", err, c.want)
+		}
+	}
+}
+
 func TestDoubtfulRunsGetWarnings(t *testing.T) {
 	type P = *fpk.Problem
 	type M = *fpk.Method
@@ -117,7 +148,13 @@ func TestDoubtfulRunsGetWarnings(t *testing.T) {
 		{"The solution is zero", func(p P, _ M) { p.Initial = constant(0) }},
 		{"near round-off", func(p P, _ M) { p.Alpha, p.T = 1, 1e12 }},
 		{"near round-off", func(p P, m M) { p.Alpha, p.T, m.Time = 1, 1e12, fpk.ExactInTime() }},
-		{"varies by a factor of 1e+12", func(p P, _ M) { p.Diffusivity = func(x, y float64) float64 { return 1 + 1e12*box(x, y) } }},
+		{"inside one triangle", func(p P, _ M) { p.Diffusivity = func(x, y float64) float64 { return 1 + 1e6*box(x+0.07, y) } }},
+		{"", func(p P, _ M) { p.Diffusivity = func(x, y float64) float64 { return 1 + 1e6*box(x, y) } }},
+		{"", func(p P, _ M) { p.Alpha, p.T, p.Boundary = 1, 1e16, closed }},
+		{"", func(p P, m M) { barrier(p, m, 8) }},
+		{"Round-off may change", func(p P, m M) { barrier(p, m, 30) }},
+		{"Round-off may change", func(p P, m M) { barrier(p, m, 30); m.PlainStepping = true }},
+		{"Round-off may change", func(p P, _ M) { p.Diffusivity = func(x, y float64) float64 { return 1 + 1e12*box(x, y) } }},
 		{"rough nearly everywhere", func(p P, _ M) { p.Initial = func(x, y float64) float64 { return float64(int(1e7*x+3e7*y) % 2) } }},
 	} {
 		s, err := c.run()

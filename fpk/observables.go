@@ -60,8 +60,13 @@ func (s *Solution) Mass() Series {
 // average returns the integral of weight times u, divided by the mass.
 func (s *Solution) average(name string, mass Series, weight func(x, y float64) float64) Series {
 	series := s.polynomial(name, weight)
+	// A mass that is round-off of the data counts as zero.
+	least := 0.0
+	if s.signed.Load() {
+		least = 1e-13 * dense.Norm(s.initial) * math.Sqrt(s.operator.Mesh.Area())
+	}
 	for n, m := range mass.Values {
-		if m == 0 {
+		if math.Abs(m) <= least {
 			m = math.NaN()
 		}
 		series.Values[n] /= m
@@ -83,7 +88,8 @@ func (s *Solution) MeanSquaredDisplacement(x0, y0 float64) Series {
 }
 
 // Variance returns the mean squared distance from the [Solution.Mean]: the
-// variance of x plus that of y.
+// variance of x plus that of y. Only RT2 gives a point mass a variance of
+// exactly 0; the others start within about ±h²/4 of it, for triangles of size h.
 func (s *Solution) Variance() Series {
 	lo, hi := s.operator.Mesh.Bounds()
 	x0, y0 := (lo.X+hi.X)/2, (lo.Y+hi.Y)/2

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/fpklab/fpklab/fpk/internal/element"
-	"github.com/fpklab/fpklab/fpk/internal/hybrid"
 	"github.com/fpklab/fpklab/fpk/internal/space"
 )
 
@@ -21,12 +19,14 @@ type Problem struct {
 	// Force is F. Nil means none.
 	Force func(x, y float64) (fx, fy float64)
 	// Potential is a function V whose force, -grad V, is added to Force. It is
-	// differentiated numerically. Nil means none.
+	// differentiated numerically, and must be continuous. Nil means none.
 	Potential func(x, y float64) float64
 	// Diffusivity is κ, and must be positive. Nil means 1. If it jumps, let the
 	// jump follow edges of the mesh.
 	Diffusivity func(x, y float64) float64
 	// Initial is u0. It may jump anywhere, and be nil if there are PointMasses.
+	// A feature narrower than both a fifth of a triangle and 1/150 of the domain
+	// may be missed.
 	Initial func(x, y float64) float64
 	// PointMasses are added to Initial.
 	PointMasses []PointMass
@@ -77,56 +77,6 @@ func (p Problem) validateData() error {
 		}
 	}
 	return p.Boundary.validate()
-}
-
-// TotalForce returns Force minus the gradient of Potential, which it takes by
-// central differences of fourth order that reach twice step from (x, y).
-func (p Problem) TotalForce(x, y, step float64) (fx, fy float64) {
-	if p.Force != nil {
-		fx, fy = p.Force(x, y)
-	}
-	if v := p.Potential; v != nil {
-		hx, hy := (x+step)-x, (y+step)-y // the steps that floating point really takes
-		fx -= (8*(v(x+hx, y)-v(x-hx, y)) - (v(x+2*hx, y) - v(x-2*hx, y))) / (12 * hx)
-		fy -= (8*(v(x, y+hy)-v(x, y-hy)) - (v(x, y+2*hy) - v(x, y-2*hy))) / (12 * hy)
-	}
-	return fx, fy
-}
-
-// coefficients evaluates κ and F on one triangle.
-func (p *Problem) coefficients(t element.Triangle, c *hybrid.Coefficients) error {
-	step := 0.0
-	if p.Potential != nil {
-		step = 0.004 * 2 * t.Area() / t.Diameter() // keeps the differences inside the triangle
-	}
-	for q, node := range element.Degree8 {
-		x, y := t.Map(node.R, node.S)
-		kappa, fx, fy := 1.0, 0.0, 0.0
-		if p.Diffusivity != nil {
-			if kappa = p.Diffusivity(x, y); !(kappa > 0) || kappa-kappa != 0 {
-				return fmt.Errorf("Problem.Diffusivity %w; it must be positive and finite", space.NotFinite{Value: kappa, X: x, Y: y})
-			}
-		}
-		if p.Potential != nil {
-			fx, fy = p.TotalForce(x, y, step)
-		} else if p.Force != nil {
-			fx, fy = p.Force(x, y)
-		}
-		if fx-fx != fy-fy {
-			return p.badForce(x, y, fx, fy)
-		}
-		c.Kappa[q], c.Fx[q], c.Fy[q] = kappa, fx, fy
-	}
-	return nil
-}
-
-func (p *Problem) badForce(x, y, fx, fy float64) error {
-	if p.Force != nil {
-		if gx, gy := p.Force(x, y); p.Potential == nil || gx-gx != gy-gy {
-			return named("Problem.Force", space.Finite(fx, fy, x, y))
-		}
-	}
-	return fmt.Errorf("Problem.Potential is NaN or infinite near (x, y) = (%.6g, %.6g)", x, y)
 }
 
 // named says which function an error of the kind space.NotFinite is about.

@@ -91,7 +91,7 @@ func (s *Solution) addLevel(n int, scale float64, x []float64) (err error) {
 // At returns the state at a time from 0 to T. Between two steps it interpolates
 // linearly. ExactInTime has no steps and is right at every time, but each
 // factor of 1000 below T takes one more solve, which calls the source and the
-// boundary data again.
+// boundary data again: they must still return what they did.
 func (s *Solution) At(t float64) (State, error) {
 	end := s.problem.T
 	if !(t >= 0 && t <= end*(1+1e-12)) {

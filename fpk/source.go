@@ -25,7 +25,8 @@ func CaputoSource(f func(x, y, t float64) float64) Source { return sampledSource
 // equation, ∂u/∂t + div ∂^(1-α) σ = g. So g is the rate at which mass is added,
 // and the Caputo source is its fractional integral of order 1-α. It may grow
 // like t^(α-1) as t goes to 0, and is never evaluated at 0. BackwardEuler keeps
-// its order for such a g, and BDF2 has order 1+α.
+// its order for such a g, and BDF2 has order 1+α. Each step integrates g by a
+// few points, so a pulse must last at least a step.
 func RLSource(g func(x, y, t float64) float64) Source { return sampledSource{g, evolve.Rate} }
 
 type sampledSource struct {
@@ -44,16 +45,30 @@ func (s sampledSource) input(ctx context.Context, d *discrete) (evolve.Input, er
 	const name = "Problem.Source"
 	o := d.operator
 	sampler, err := space.NewSampler(ctx, o.Mesh, o.Element.Degree, d.problem.T, s.f)
-	return evolve.Input{
-		Name: name, Kind: s.kind, Size: o.Size(),
-		Sample: func(ctx context.Context, t float64, dst []float64) error {
-			if err := sampler.At(ctx, t, dst); err != nil {
-				return named(name, err)
-			}
-			d.noteSigns(dst, o.Element.Scalar)
-			return nil
-		},
-	}, named(name, err)
+	if err != nil {
+		return evolve.Input{}, named(name, err)
+	}
+	from := func(sampler *space.Sampler, perTriangle int) *evolve.Input {
+		return &evolve.Input{
+			Name: name, Kind: s.kind, Size: o.Mesh.NumTriangles() * perTriangle,
+			Sample: func(ctx context.Context, t float64, dst []float64) error {
+				if err := sampler.At(ctx, t, dst); err != nil {
+					return named(name, err)
+				}
+				d.noteSigns(dst, perTriangle)
+				return nil
+			},
+		}
+	}
+	in := from(sampler, o.Element.Scalar)
+	if sampler.Sketch != nil {
+		in.Sketch = from(sampler.Sketch, 1)
+		in.Smooth = func(ctx context.Context, t float64) (bool, error) {
+			smooth, err := sampler.Smooth(ctx, t)
+			return smooth, named(name, err)
+		}
+	}
+	return *in, nil
 }
 
 // SourceTerm is the product Space(x, y) Time(t).

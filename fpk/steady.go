@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/fpklab/fpklab/fpk/internal/evolve"
+	"github.com/fpklab/fpklab/fpk/internal/hybrid"
 	"github.com/fpklab/fpklab/internal/progress"
 )
 
@@ -36,14 +37,14 @@ func steadyState(ctx context.Context, p Problem, m Method) (State, error) {
 	if system.Conserved != nil && p.Initial == nil && len(p.PointMasses) == 0 {
 		return State{}, errors.New("Problem.Initial is missing; with all walls reflecting, the steady state takes its mass from it")
 	}
-	x, reached, err := evolve.Steady(ctx, system)
+	x, err := evolve.Steady(ctx, system)
 	switch {
+	case errors.Is(err, evolve.ErrUnbalanced):
+		return State{}, errors.New("there is no steady state: all walls reflect, and Problem.Source keeps changing the mass")
+	case errors.Is(err, evolve.ErrTooSlow), errors.Is(err, hybrid.ErrSingular) && d.pecletWarning() == "":
+		return State{}, errors.New("the steady state is lost in round-off: " + tooSlow)
 	case err != nil:
 		return State{}, d.explain(err)
-	case !reached && p.Source != nil:
-		return State{}, errors.New("there is no steady state: all walls reflect, and Problem.Source keeps changing the mass")
-	case !reached:
-		return State{}, errors.New("the steady state cannot be found in floating-point arithmetic: some barrier is crossed too rarely; lower it or raise the diffusivity")
 	}
 	state := d.state(math.Inf(1), x)
 	if w := d.pecletWarning(); w != "" && d.negative(state.U, true) != "" {

@@ -9,6 +9,8 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/space"
 )
 
+const tooSlow = "some region exchanges mass with the rest too slowly. Lower the barrier or the contrast in diffusivity, or solve separate pieces of the mesh one at a time"
+
 // inspect looks at the final time and a few before it, and returns the warnings.
 func (s *Solution) inspect() (warnings []string, err error) {
 	add := func(w string) {
@@ -52,8 +54,11 @@ func (s *Solution) inspect() (warnings []string, err error) {
 	case end < 1e-12*start:
 		add(fmt.Sprintf("By the final time the solution has fallen to %.0e of its initial size, near round-off, so it may have few correct digits. Lower Problem.T to see it.", end/start))
 	}
-	if k := s.operator.Survey; k.MaxKappa > 1e9*k.MinKappa {
-		add(fmt.Sprintf("The diffusivity varies by a factor of %.0e, so round-off may spoil the solution. A factor of 1e6 gives nearly the same physics.", k.MaxKappa/k.MinKappa))
+	if s.result.RoundOff > 1e-4 {
+		add(fmt.Sprintf("Round-off may change the solution at late times by a relative %.0e: %s.", min(s.result.RoundOff, 1), tooSlow))
+	}
+	if contrast := s.operator.Survey.Contrast; contrast > 100 {
+		add(fmt.Sprintf("The diffusivity varies by a factor of %.2g inside one triangle, so the solution may be poor there. Let the mesh's edges follow its jumps, or refine the mesh.", contrast))
 	}
 	if s.result.Error > 1e-8 {
 		add(fmt.Sprintf("Round-off limits the accuracy in time to about %.0e, since the problem is badly conditioned.", s.result.Error))

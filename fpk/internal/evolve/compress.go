@@ -11,37 +11,49 @@ import (
 // compressor finds a short orthonormal basis for a stream of samples, by
 // Gram-Schmidt with pivoting, and keeps the coordinates of each.
 type compressor struct {
-	size     int // of a sample
-	rows     int // the most samples in one call of add
-	maxRank  int
-	progress func(float64)
+	size    int // of a sample
+	rows    int // the most samples in one call of add
+	maxRank int
 
 	basis       []float64 // one vector after another
 	vectors     [][]float64
 	coordinates [][]float64 // of each sample; the missing ones are zero
 	allowed     []float64   // the error that each sample may have
-	largest     float64
+	pivots      []int       // the sample that gave each vector
+	largest     [64]float64 // the largest sample so far in each part of the run
 	buffer      []float64
 }
 
-// A sample is kept to this fraction of its size, or of a thousandth of the largest.
+// A sample is kept to this fraction of its size, or of a thousandth of the largest before it.
 const compression = 1e-11
 
-func newCompressor(size, maxRank int, progress func(float64)) *compressor {
-	return &compressor{size: size, rows: min(max(1<<22/size, degree), 4096), maxRank: maxRank, progress: progress}
+func newCompressor(size, maxRank int) *compressor {
+	return &compressor{size: size, rows: min(max(1<<22/size, degree), 4096), maxRank: maxRank}
 }
 
-// add takes count ≤ c.rows more samples. Along with each, sample returns a
-// factor by which it may be less accurate than usual.
-func (c *compressor) add(ctx context.Context, count int, sample func(row int, dst []float64) (slack float64, err error)) error {
+// usual returns the size of the samples up to the fraction when of the run. A
+// later one counts for little, since it has no effect on the solution before it.
+func (c *compressor) usual(when float64) float64 {
+	size := 1e-12 * slices.Max(c.largest[:])
+	for _, v := range c.largest[:c.part(when)] {
+		size = max(size, v)
+	}
+	return size
+}
+
+func (c *compressor) part(when float64) int { return min(int(when*64), 63) }
+
+// add takes count ≤ c.rows more samples. Along with each, sample returns its
+// time as a fraction of the run, and a factor by which it may be less accurate.
+func (c *compressor) add(ctx context.Context, count int, sample func(row int, dst []float64) (when, slack float64, err error)) error {
 	if len(c.buffer) < count*c.size {
 		c.buffer = dense.Make(count * c.size)
 	}
-	norms, slack := make([]float64, count), make([]float64, count)
+	norms, when, slack := make([]float64, count), make([]float64, count), make([]float64, count)
 	err := parallel.For(ctx, count, max(1, 64/c.size), func(lo, hi int) (err error) {
 		for i := lo; i < hi && err == nil; i++ {
 			row := c.buffer[i*c.size:][:c.size]
-			slack[i], err = sample(i, row)
+			when[i], slack[i], err = sample(i, row)
 			norms[i] = dense.Norm(row)
 		}
 		return err
@@ -50,10 +62,14 @@ func (c *compressor) add(ctx context.Context, count int, sample func(row int, ds
 		return err
 	}
 	for i, norm := range norms {
-		c.largest = max(c.largest, norm/slack[i])
+		c.largest[c.part(when[i])] = max(c.largest[c.part(when[i])], norm/slack[i])
+	}
+	var usual [64]float64
+	for part := range usual {
+		usual[part] = c.usual(float64(part) / 64)
 	}
 	for i, norm := range norms {
-		c.allowed = append(c.allowed, max(compression*slack[i]*max(norm, 1e-3*c.largest), 1e-300))
+		c.allowed = append(c.allowed, max(compression*slack[i]*max(norm, 1e-3*usual[c.part(when[i])]), 1e-300))
 	}
 	return c.absorb(ctx, c.buffer[:count*c.size], c.allowed[len(c.allowed)-count:])
 }
@@ -103,7 +119,9 @@ func (c *compressor) absorb(ctx context.Context, x, allowed []float64) error {
 		case len(c.vectors) >= c.maxRank:
 			return ErrIrreducible
 		}
-		c.extend(x[slices.Index(excess, worst)*n:][:n])
+		pivot := slices.Index(excess, worst)
+		c.pivots = append(c.pivots, first+pivot)
+		c.extend(x[pivot*n:][:n])
 	}
 }
 
@@ -135,11 +153,12 @@ func (c *compressor) finish(ctx context.Context) (vectors, coordinates [][]float
 		copy(all[i*rank:], row)
 	}
 	c.buffer, c.coordinates = nil, nil
-	sorted := newCompressor(rank, rank, nil)
+	sorted := newCompressor(rank, rank)
 	if err := sorted.absorb(ctx, all, c.allowed); err != nil {
 		return nil, nil, err
 	}
 	kept := len(sorted.vectors)
+	c.pivots = sorted.pivots
 	rotated := dense.Make(kept * n)
 	parallel.Do(n, stretch, func(lo, hi int) {
 		dense.MulAdd(kept, hi-lo, rank, 1, sorted.basis, rank, c.basis[lo:], n, rotated[lo:], n)

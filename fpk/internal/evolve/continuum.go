@@ -74,7 +74,8 @@ func (c *continuum) frequencies() (points []complex128) {
 const maxSpans = 2048
 
 // sample halves spans until a polynomial fits the input on each.
-func (c *continuum) sample(ctx context.Context, in Input, into *compressor) (func([]float64) signal, error) {
+func (c *continuum) sample(ctx context.Context, in Input, maxRank int, progress func(float64)) ([][]float64, []signal, error) {
+	into := newCompressor(in.Size, maxRank)
 	var pending []span
 	for i := 31; i > 0; i-- {
 		pending = append(pending, span{float64(i) / 32, 5})
@@ -94,33 +95,33 @@ func (c *continuum) sample(ctx context.Context, in Input, into *compressor) (fun
 		spans := pending[:min(len(pending), into.rows/degree)]
 		pending = pending[len(spans):]
 		if tried += len(spans); tried > maxSpans {
-			return nil, fmt.Errorf("%s changes too fast or too often in time: %w", in.Name, ErrIrreducible)
+			return nil, nil, fmt.Errorf("%s changes too fast or too often in time: %w", in.Name, ErrIrreducible)
 		}
 		first := len(into.coordinates)
-		err := into.add(ctx, len(spans)*degree, func(row int, dst []float64) (float64, error) {
+		err := into.add(ctx, len(spans)*degree, func(row int, dst []float64) (float64, float64, error) {
 			s := spans[row/degree]
 			if s.start > 0 || in.Kind != Rate {
-				return s.slack(), in.Sample(ctx, c.end*(s.start+s.length()*rule.nodes[row%degree].t), dst)
+				return s.start, s.slack(), in.Sample(ctx, c.end*(s.start+s.length()*rule.nodes[row%degree].t), dst)
 			}
 			if row%degree > 0 { // the first sample is the mean, and stands for the whole span
 				clear(dst)
-				return 1, nil
+				return 0, 1, nil
 			}
 			nodes := fromZero(c.end*s.length(), c.alpha)
 			for i := range nodes {
 				nodes[i].weight /= c.end * s.length()
 			}
-			return 1, in.sum(ctx, nodes, dst)
+			return 0, s.slack(), in.sum(ctx, nodes, dst)
 		})
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		for i, s := range spans {
 			rows := into.coordinates[first+i*degree:][:degree]
 			if s.start == 0 && in.Kind == Rate {
 				copy(rows, slices.Repeat(rows[:1], degree))
 			}
-			tail, size := make([]float64, 2*len(into.vectors)), 1e-3*into.largest
+			tail, size := make([]float64, 2*len(into.vectors)), 1e-3*max(into.usual(s.start), 1e-3*slices.Max(into.largest[:]))
 			for q, row := range rows {
 				dense.Axpy(rule.matrix[(degree-2)*degree+q], row, tail)
 				dense.Axpy(rule.matrix[(degree-1)*degree+q], row, tail[len(tail)/2:])
@@ -132,17 +133,20 @@ func (c *continuum) sample(ctx context.Context, in Input, into *compressor) (fun
 				kept = append(kept, fitted{s, first + i*degree})
 			}
 		}
-		into.progress(float64(tried) / float64(tried+len(pending)))
+		progress(float64(tried) / float64(tried+len(pending)))
 	}
 	slices.SortFunc(kept, func(a, b fitted) int { return cmp.Compare(a.start, b.start) })
-	return func(coordinates []float64) signal {
+	vectors, columns, err := into.finish(ctx)
+	var signals []signal
+	for _, coordinates := range columns {
 		s := signal{kind: in.Kind, values: make([]float64, len(kept)*degree)}
 		for i, f := range kept {
 			s.spans = append(s.spans, f.span)
 			dense.MulVecAdd(degree, degree, 1, rule.matrix, degree, coordinates[f.first:][:degree], s.values[i*degree:][:degree])
 		}
-		return s
-	}, nil
+		signals = append(signals, s)
+	}
+	return vectors, signals, err
 }
 
 // find returns the span that ends at or after t, and the place of t in it.
@@ -173,9 +177,9 @@ func (c *continuum) solve(ctx context.Context, s *small, in signal, weight, tole
 		p.at(t, p.levels[(n+1)*p.width:][:p.width])
 		// Just after a jump of the signal, the solution is too steep to compare.
 		// Jumps tend to lie on the grid, so the checks lie beside it.
-		p.at(t*0.9963, p.checks[(n+1)*p.width:][:p.width])
+		p.at(t*0.9963, p.checks[n*p.width:][:p.width])
 	}
-	p.at(1, p.checks[:p.width])
+	p.at(1, p.checks[len(p.checks)-p.width:])
 	return p, nil
 }
 

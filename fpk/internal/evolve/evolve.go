@@ -30,6 +30,7 @@ type System struct {
 	Factor          func(ctx context.Context, shift float64) (Resolvent, error)
 	Conserved       []float64 // if not nil, its dot product with any L u is zero
 	SlowRate        float64   // a rough estimate of the least eigenvalue that is not zero
+	NoiseRate       float64   // how far round-off may move the small eigenvalues
 }
 
 // Kind says how an input enters the equation.
@@ -52,6 +53,10 @@ type Input struct {
 	// Embed adds a sample to a load, or for a Constraint to a state. If it is
 	// nil, a sample is a load.
 	Embed func(sample, dst []float64)
+	// Sketch, if not nil, is a cheaper view of the same data with about the same
+	// norm. It stands for the data if they are Smooth at the times that span it.
+	Sketch *Input
+	Smooth func(ctx context.Context, t float64) (bool, error)
 }
 
 // Problem is one run.
@@ -115,9 +120,8 @@ type clock interface {
 	shortest() float64
 	// frequencies returns values of the symbol of ∂^α that matter at each scale of time.
 	frequencies() []complex128
-	// sample passes the input's samples through c, and returns what is needed
-	// to make signals of their coordinates.
-	sample(ctx context.Context, in Input, c *compressor) (signals func(coordinates []float64) signal, err error)
+	// sample writes the input as a sum of at most maxRank vectors times signals.
+	sample(ctx context.Context, in Input, maxRank int, progress func(float64)) ([][]float64, []signal, error)
 	// solve runs the scheme on a small system. With checksOnly, the path may lack its levels.
 	solve(ctx context.Context, s *small, in signal, weight, tolerance float64, checksOnly bool) (*path, error)
 	// accumulate returns the fractional integral of order α of a combination of

@@ -2,6 +2,7 @@ package evolve
 
 import (
 	"context"
+	"math"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/internal/parallel"
@@ -86,5 +87,6 @@ func (c *steps) stepFull(ctx context.Context, p Problem) (*Result, error) {
 		p.Progress(float64(n) / float64(c.count))
 	}
 	r.Solves = s.solves
-	return r, nil
+	r.RoundOff, err = s.sensitivity(ctx, math.Pow(p.T, -p.Alpha))
+	return r, err
 }

@@ -59,7 +59,7 @@ func (t *term) take(s *solver, x []float64) error {
 		s.setMass(x, 0)
 	}
 	v := dense.Make(s.Size)
-	copy(v, x)
+	parallel.Do(s.Size, 4*stretch, func(lo, hi int) { copy(v[lo:hi], x[lo:hi]) })
 	before := dense.Norm(v)
 	if before-before != 0 {
 		return ErrOverflow

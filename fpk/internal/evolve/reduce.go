@@ -11,7 +11,7 @@ import (
 
 const (
 	// The estimated error at each time must be below tolerance times the
-	// solution then, or roundOff times the data.
+	// solution then, or roundOff times the data up to then.
 	tolerance = 5e-11
 	roundOff  = 1e-15
 
@@ -64,7 +64,9 @@ func reduce(ctx context.Context, p Problem, c clock, budget int) (*Result, error
 			return nil, err
 		}
 		if ok {
-			return r.result(estimate), nil
+			result := r.result(estimate)
+			result.RoundOff, err = r.solver.sensitivity(ctx, math.Pow(p.T, -p.Alpha))
+			return result, err
 		}
 	}
 }
@@ -78,15 +80,10 @@ func (r *reduction) split(ctx context.Context) error {
 	var lifted []signal
 	for i, in := range r.Inputs {
 		affordable := int(r.Memory / (8 * 8 * float64(r.Size+r.StateSize)))
-		c := newCompressor(in.Size, max(1, min(maxRank, r.budget/5, affordable)), func(fraction float64) {
-			r.done = 0.6 * (float64(i) + fraction) / float64(len(r.Inputs))
+		vectors, signals, err := r.clock.sample(ctx, in, max(1, min(maxRank, r.budget/5, affordable)), func(fraction float64) {
+			r.done = max(r.done, 0.5*(float64(i)+fraction)/float64(len(r.Inputs)))
 			r.Progress(r.done)
 		})
-		signalOf, err := r.clock.sample(ctx, in, c)
-		if err != nil {
-			return err
-		}
-		vectors, coordinates, err := c.finish(ctx)
 		if err != nil {
 			return err
 		}
@@ -95,14 +92,14 @@ func (r *reduction) split(ctx context.Context) error {
 			case in.Kind == Constraint:
 				x := dense.Make(r.StateSize)
 				in.embed(v, x)
-				lifts, lifted = append(lifts, x), append(lifted, signalOf(coordinates[k]))
+				lifts, lifted = append(lifts, x), append(lifted, signals[k])
 				continue
 			case in.Embed != nil:
 				load := dense.Make(r.Size)
 				in.embed(v, load)
 				v = load
 			}
-			r.terms = append(r.terms, newTerm(v, signalOf(coordinates[k])))
+			r.terms = append(r.terms, newTerm(v, signals[k]))
 		}
 	}
 
@@ -222,13 +219,17 @@ func (r *reduction) judge() (estimate float64, ok bool, err error) {
 			}
 		}
 	}
-	data = max(data, slices.Max(scale), 1e-290)
-	share := tolerance / math.Sqrt(float64(len(r.terms)))
+	data = max(data, 1e-12*slices.Max(scale), 1e-290)
+	share, allowances := tolerance/math.Sqrt(float64(len(r.terms))), scale
+	for n, size := range scale {
+		data = max(data, size)
+		allowances[n] = share*size + roundOff*data
+	}
 	ok = true
 	for _, t := range r.terms {
 		excess, need := 0.0, 1.0
 		for n, gap := range t.gaps {
-			allowed := share*scale[n] + roundOff*data
+			allowed := allowances[n]
 			excess = max(excess, gap/allowed)
 			if !(t.norms[n] < math.MaxFloat64) {
 				excess = math.Inf(1)

@@ -14,6 +14,7 @@ type Result struct {
 	Reduced   bool
 	BasisSize int     // zero after stepping on the full system
 	Error     float64 // the estimated relative error of the reduction
+	RoundOff  float64 // the relative error that round-off in L may cause; 0 if negligible
 
 	clock  clock
 	parts  []part      // after reduction

@@ -3,7 +3,6 @@ package evolve
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 )
@@ -62,52 +61,33 @@ func (s *solver) setMass(x []float64, mass float64) {
 	}
 }
 
-// Steady returns the state that the solution tends to when the inputs keep
-// their values at p.T, and whether it was reached. A conserved quantity needs
-// inputs that do not change it.
-func Steady(ctx context.Context, p Problem) (state []float64, reached bool, err error) {
-	load, preset := make([]float64, p.Size), make([]float64, p.StateSize)
-	for _, in := range p.Inputs {
-		sample := make([]float64, in.Size)
-		if err := in.Sample(ctx, p.T, sample); err != nil {
-			return nil, false, err
-		}
-		if in.Kind == Constraint {
-			in.embed(sample, preset)
-		} else {
-			in.embed(sample, load)
-		}
+// sensitivity returns the relative error that round-off in L may cause at the
+// times 1/rate. It is large if L has an eigenvalue, other than a conserved one,
+// that is no larger than its own round-off, as when a barrier is hardly ever
+// crossed. Inverse iteration finds the least.
+func (s *solver) sensitivity(ctx context.Context, rate float64) (float64, error) {
+	if s.NoiseRate < 1e-6*rate {
+		return 0, nil
 	}
-	if p.Conserved == nil {
-		s, err := newSolver(ctx, p.System, 0)
-		if err != nil {
-			return nil, false, err
+	u, growth := make([]float64, s.Size), 0.0
+	for i := range u {
+		u[i] = 1 + float64(i)/float64(s.Size) + math.Sin(float64(i))/8
+	}
+	for range 16 {
+		if s.Conserved != nil {
+			dense.Axpy(-s.mass(u)/s.mass(s.unit), s.unit[:s.Size], u)
 		}
-		return preset, true, s.solve(ctx, [][]float64{preset}, [][]float64{load}, true)
-	}
-	if math.Abs(dense.Dot(p.Conserved, load)) > 1e-8*dense.Norm(p.Conserved)*dense.Norm(load) {
-		return nil, false, nil
-	}
-	// Long steps of backward Euler: inverse iteration for the null vector.
-	s, err := newSolver(ctx, p.System, 1e-8*p.SlowRate)
-	if err != nil {
-		return nil, false, err
-	}
-	u, mass := slices.Clone(p.Initial), s.mass(p.Initial)
-	for range 200 {
-		x, b := make([]float64, p.StateSize), slices.Clone(load)
-		dense.Axpy(s.shift, u, b)
-		if err := s.solve(ctx, [][]float64{x}, [][]float64{b}, false); err != nil {
-			return nil, false, err
+		x := make([]float64, s.StateSize)
+		if !(normalize(u) > 0) {
+			return 0, nil
 		}
-		s.setMass(x, mass)
-		dense.Axpy(-1, x[:p.Size], u)
-		if dense.Norm(u) <= 1e-11*max(dense.Norm(x[:p.Size]), dense.Norm(p.Initial)) {
-			return x, true, nil
+		if err := s.solve(ctx, [][]float64{x}, [][]float64{u}, false); err != nil {
+			return 0, err
 		}
-		copy(u, x)
+		s.setMass(x, 0)
+		u, growth = x[:s.Size], dense.Norm(x[:s.Size])
 	}
-	return nil, false, nil
+	return s.NoiseRate / max(rate, math.Abs(1/growth-s.shift)), nil
 }
 
 func (in Input) embed(sample, dst []float64) {

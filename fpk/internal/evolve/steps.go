@@ -73,46 +73,6 @@ func (c *steps) datum(ctx context.Context, in Input, n int, dst []float64) error
 	return in.Sample(ctx, c.time(n), dst)
 }
 
-// sample takes the steps in strides, so that the first few blocks show the
-// whole run and the basis is found early.
-func (c *steps) sample(ctx context.Context, in Input, into *compressor) (func([]float64) signal, error) {
-	stride := (c.count + into.rows - 1) / into.rows
-	order := make([]int, 0, c.count)
-	for i, golden := 0, coprimeNear(stride, 0.618); i < stride; i++ {
-		from := len(order)
-		for n := 1 + i*golden%stride; n <= c.count; n += stride {
-			order = append(order, n)
-		}
-		err := into.add(ctx, len(order)-from, func(row int, dst []float64) (float64, error) {
-			return 1, c.datum(ctx, in, order[from+row], dst)
-		})
-		if err != nil {
-			return nil, err
-		}
-		into.progress(float64(i+1) / float64(stride))
-	}
-	return func(coordinates []float64) signal {
-		values := make([]float64, c.count+1)
-		for i, n := range order {
-			values[n] = coordinates[i]
-		}
-		return signal{kind: in.Kind, values: values}
-	}, nil
-}
-
-// coprimeNear returns the first number from fraction·n up that is coprime to n.
-func coprimeNear(n int, fraction float64) int {
-	for k := int(fraction * float64(n)); ; k++ {
-		a, b := n, k
-		for b != 0 {
-			a, b = b, a%b
-		}
-		if a == 1 {
-			return k
-		}
-	}
-}
-
 // solve finds the increments of y, which leaves a conserved coordinate exactly
 // as it is however many steps there are.
 func (c *steps) solve(ctx context.Context, s *small, in signal, weight, _ float64, checksOnly bool) (*path, error) {

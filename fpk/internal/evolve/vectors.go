@@ -52,9 +52,11 @@ func orthogonalize(vectors [][]float64, x []float64) []float64 {
 func normalize(x []float64) float64 {
 	norm := dense.Norm(x)
 	if norm > 0 {
-		for i := range x {
-			x[i] /= norm
-		}
+		parallel.Do(len(x), 4*stretch, func(lo, hi int) {
+			for i := lo; i < hi; i++ {
+				x[i] /= norm
+			}
+		})
 	}
 	return norm
 }

@@ -126,6 +126,8 @@ func survey(shape element.Triangle, c *Coefficients) Survey {
 			worst = f / (kappa * kappa)
 		}
 	}
+	s.Contrast, s.Aspect = s.MaxKappa/s.MinKappa, s.Size*s.Size/(2*shape.Area())
+	s.stiffness = s.MaxKappa * s.Aspect
 	s.Peclet = math.Sqrt(worst) * s.Size / 2
 	s.X, s.Y = shape.Map(1.0/3, 1.0/3)
 	return s

@@ -68,14 +68,17 @@ type Survey struct {
 	MinKappa, MaxKappa float64
 	Peclet             float64 // the largest |F| h / (2κ)
 	X, Y, Size         float64 // the centre and diameter of the triangle that has it
+	Contrast           float64 // the largest ratio of two values of κ in one triangle
+	Aspect             float64 // the largest ratio of a triangle's length to its width
+	stiffness          float64 // the sum of κ times that ratio
 }
 
 func (s *Survey) merge(t Survey) {
-	lo, hi := min(s.MinKappa, t.MinKappa), max(s.MaxKappa, t.MaxKappa)
+	s.MinKappa, s.MaxKappa = min(s.MinKappa, t.MinKappa), max(s.MaxKappa, t.MaxKappa)
+	s.Contrast, s.Aspect, s.stiffness = max(s.Contrast, t.Contrast), max(s.Aspect, t.Aspect), s.stiffness+t.stiffness
 	if t.Peclet > s.Peclet {
-		*s = t
+		s.Peclet, s.X, s.Y, s.Size = t.Peclet, t.X, t.Y, t.Size
 	}
-	s.MinKappa, s.MaxKappa = lo, hi
 }
 
 // Assemble builds the operator.
@@ -161,6 +164,9 @@ func (o *Operator) SlowRate() float64 {
 	d := space.Diameter(o.Mesh)
 	return 4 * math.Pi * math.Pi * o.Survey.MinKappa / (d * d)
 }
+
+// NoiseRate returns how far round-off may move the small eigenvalues.
+func (o *Operator) NoiseRate() float64 { return 4e-16 * o.Survey.stiffness / o.Mesh.Area() }
 
 // SetBoundary writes the Legendre coefficients of u on the given edges, each
 // in its own direction, into the state x.

@@ -41,7 +41,7 @@ func (o *Operator) Factor(ctx context.Context, s float64) (*Resolvent, error) {
 		return nil, err
 	}
 	e := o.Element
-	r := &Resolvent{Operator: o, shift: s, inner: dense.Make(len(o.links)*(1+e.Scalar*e.Scalar))}
+	r := &Resolvent{Operator: o, shift: s, inner: dense.Make(len(o.links) * (1 + e.Scalar*e.Scalar))}
 	var singular atomic.Bool
 	r.lu, err = symbolic.Factor(ctx, e.Edge, func(t int, dst []float64) {
 		if !r.condense(t, dst) {

@@ -96,7 +96,9 @@ func Between(fs, gs []Function) (float64, error) {
 	for _, a := range areas {
 		common += a
 	}
-	if common < 0.9*max(fine.Area(), coarse.Area()) {
+	// Two polygons inscribed in one curve differ by the square of their sides.
+	size := max(fine.Size(), coarse.Size()) / Diameter(coarse)
+	if common < (1-min(3*size*size+1e-9, 0.2))*max(fine.Area(), coarse.Area()) {
 		return 0, fmt.Errorf("the two meshes cover different domains: their areas are %.4g and %.4g, and they share %.4g", fine.Area(), coarse.Area(), common)
 	}
 	return math.Sqrt(max(square, 0)), nil

@@ -102,31 +102,6 @@ func PointValue(m *mesh.Mesh, degree int, x, y float64) (shares []Share) {
 	return shares
 }
 
-// ProjectOnEdges writes the first n Legendre coefficients of f along each
-// edge, in the edge's own direction, to dst.
-func ProjectOnEdges(m *mesh.Mesh, edges []int, n int, f func(x, y float64) float64, dst []float64) error {
-	table := make([][element.MaxEdge]float64, len(element.EdgeNodes))
-	for q, a := range element.EdgeNodes {
-		element.Legendre(a, table[q][:n])
-	}
-	clear(dst)
-	for i, edge := range edges {
-		ends := m.Edge(edge)
-		from, to := m.Point(ends[0]), m.Point(ends[1])
-		for q, a := range element.EdgeNodes {
-			x, y := from.X+a*(to.X-from.X), from.Y+a*(to.Y-from.Y)
-			v := f(x, y)
-			if v-v != 0 {
-				return NotFinite{v, x, y}
-			}
-			for j := range n {
-				dst[i*n+j] += element.EdgeWeights[q] * v * table[q][j]
-			}
-		}
-	}
-	return nil
-}
-
 // Fortin returns the flux in the element's space that has the same degrees of
 // freedom as w.
 func Fortin(ctx context.Context, m *mesh.Mesh, e *element.Mixed, w func(x, y float64) (wx, wy float64)) (x, y Function, err error) {

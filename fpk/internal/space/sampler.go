@@ -21,6 +21,10 @@ type Sampler struct {
 	shapes      []element.Triangle
 	usual, fine tabulated
 	rough       []bool // the triangles that take the fine rule
+
+	// Sketch is set if the function is smooth on a fine mesh. It gives the
+	// projection onto constants by the value at each centroid.
+	Sketch *Sampler
 }
 
 type tabulated struct {
@@ -28,37 +32,37 @@ type tabulated struct {
 	table []float64
 }
 
+// agreement is the relative difference of the rules of degree 5 and 8 below
+// which a function counts as smooth on the mesh.
+const agreement = 1e-7
+
 // NewSampler chooses the rules by trying two of them at a few times up to end.
 // Triangles on which they disagree, as across a jump, get a composite rule. A
 // fine mesh on which they agree gets the cheaper one.
 func NewSampler(ctx context.Context, m *mesh.Mesh, degree int, end float64, f func(x, y, t float64) float64) (*Sampler, error) {
 	count, n := m.NumTriangles(), element.Dim(degree)
-	tabulate := func(r element.Rule) tabulated { return tabulated{r, r.Table(n, true)} }
 	s := &Sampler{f: f, n: n, shapes: make([]element.Triangle, count), rough: make([]bool, count)}
 	for t := range count {
 		s.shapes[t] = Triangle(m, t)
 	}
-	cheap := *s
-	cheap.usual, s.usual, s.fine = tabulate(element.Degree5), tabulate(element.Degree8), tabulate(element.Degree5.Refined(3))
-
-	a, b, gaps := make([]float64, count*n), make([]float64, count*n), make([]float64, count)
-	worst, seen := 0.0, false
+	gaps, worst, seen := make([]float64, count), 0.0, false
 	for _, fraction := range []float64{0.043, 0.31, 0.67, 1} {
-		if err := cmp.Or(s.At(ctx, fraction*end, a), cheap.At(ctx, fraction*end, b)); err != nil {
+		difference, size, err := s.compareRules(ctx, fraction*end)
+		if err != nil {
 			return nil, err
 		}
-		size := dense.Norm(a)
 		if size == 0 {
 			continue
 		}
-		dense.Axpy(-1, a, b)
-		worst, seen = max(worst, dense.Norm(b)/size), true
+		worst, seen = max(worst, dense.Norm(difference)/size), true
 		for t := range gaps {
-			gaps[t] = max(gaps[t], dense.Norm(b[t*n:][:n])/size*math.Sqrt(m.Area()/s.shapes[t].Area()))
+			gaps[t] = max(gaps[t], dense.Norm(difference[t*n:][:n])/size*math.Sqrt(m.Area()/s.shapes[t].Area()))
 		}
 	}
-	if seen && worst < 1e-7 && count >= 8192 {
-		return &cheap, nil
+	if seen && worst < agreement && count >= 8192 {
+		s = s.with(element.Degree5, n)
+		s.Sketch = s.with(element.Rule{{R: 1.0 / 3, S: 1.0 / 3, W: 1}}, 1)
+		return s, nil
 	}
 	var rough []int
 	for t, gap := range gaps {
@@ -66,12 +70,34 @@ func NewSampler(ctx context.Context, m *mesh.Mesh, degree int, end float64, f fu
 			rough = append(rough, t)
 		}
 	}
-	if len(rough) <= max(1024, count/32) {
+	if len(rough) > 0 && len(rough) <= max(1024, count/32) {
+		s.fine = s.with(element.Degree5.Refined(3), n).usual
 		for _, t := range rough {
 			s.rough[t] = true
 		}
 	}
-	return s, nil
+	return s.with(element.Degree8, n), nil
+}
+
+// with returns a copy that takes n coefficients by the given rule.
+func (s *Sampler) with(rule element.Rule, n int) *Sampler {
+	c := *s
+	c.usual, c.n = tabulated{rule, rule.Table(n, true)}, n
+	return &c
+}
+
+// compareRules returns the difference of two projections at time t, and the norm of one.
+func (s *Sampler) compareRules(ctx context.Context, t float64) (difference []float64, size float64, err error) {
+	better, difference := make([]float64, len(s.shapes)*s.n), make([]float64, len(s.shapes)*s.n)
+	err = cmp.Or(s.with(element.Degree8, s.n).At(ctx, t, better), s.with(element.Degree5, s.n).At(ctx, t, difference))
+	dense.Axpy(-1, better, difference)
+	return difference, dense.Norm(better), err
+}
+
+// Smooth reports whether the function is smooth on the mesh at time t.
+func (s *Sampler) Smooth(ctx context.Context, t float64) (bool, error) {
+	difference, size, err := s.compareRules(ctx, t)
+	return dense.Norm(difference) <= agreement*size, err
 }
 
 // At writes the projection at time t to dst. It is safe for concurrent use.
@@ -95,6 +121,10 @@ func (s *Sampler) At(ctx context.Context, t float64, dst []float64) error {
 					return fmt.Errorf("%w, t = %.6g", NotFinite{v, x, y}, t)
 				}
 				values = append(values, v)
+			}
+			if len(values) == 1 {
+				dst[k] = math.Sqrt(shape.Area()) * values[0]
+				continue
 			}
 			dense.MulVecAddT(len(values), s.n, math.Sqrt(shape.Area()), r.table, s.n, values, dst[k*s.n:][:s.n])
 		}

@@ -1,0 +1,113 @@
+package fpk
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/fpklab/fpklab/fpk/internal/element"
+	"github.com/fpklab/fpklab/fpk/internal/hybrid"
+	"github.com/fpklab/fpklab/fpk/internal/space"
+	"github.com/fpklab/fpklab/fpk/mesh"
+	"github.com/fpklab/fpklab/internal/parallel"
+)
+
+// TotalForce returns Force minus the gradient of Potential, which it takes by
+// central differences of fourth order that reach twice step from (x, y).
+func (p Problem) TotalForce(x, y, step float64) (fx, fy float64) {
+	if p.Force != nil {
+		fx, fy = p.Force(x, y)
+	}
+	if v := p.Potential; v != nil {
+		hx, hy := (x+step)-x, (y+step)-y // the steps that floating point really takes
+		fx -= (8*(v(x+hx, y)-v(x-hx, y)) - (v(x+2*hx, y) - v(x-2*hx, y))) / (12 * hx)
+		fy -= (8*(v(x, y+hy)-v(x, y-hy)) - (v(x, y+2*hy) - v(x, y-2*hy))) / (12 * hy)
+	}
+	return fx, fy
+}
+
+// coefficients evaluates κ and F on one triangle.
+func (p *Problem) coefficients(t element.Triangle, c *hybrid.Coefficients) error {
+	step := 0.0
+	if p.Potential != nil {
+		step = 0.004 * 2 * t.Area() / t.Diameter() // keeps the differences inside the triangle
+	}
+	for q, node := range element.Degree8 {
+		x, y := t.Map(node.R, node.S)
+		kappa, fx, fy := 1.0, 0.0, 0.0
+		if p.Diffusivity != nil {
+			if kappa = p.Diffusivity(x, y); !(kappa > 0) || kappa-kappa != 0 {
+				return fmt.Errorf("Problem.Diffusivity %w; it must be positive and finite", space.NotFinite{Value: kappa, X: x, Y: y})
+			}
+		}
+		if p.Potential != nil {
+			fx, fy = p.TotalForce(x, y, step)
+		} else if p.Force != nil {
+			fx, fy = p.Force(x, y)
+		}
+		if fx-fx != fy-fy {
+			return p.badForce(x, y, fx, fy)
+		}
+		c.Kappa[q], c.Fx[q], c.Fy[q] = kappa, fx, fy
+	}
+	return nil
+}
+
+func (p *Problem) badForce(x, y, fx, fy float64) error {
+	if p.Force != nil {
+		if gx, gy := p.Force(x, y); p.Potential == nil || gx-gx != gy-gy {
+			return named("Problem.Force", space.Finite(fx, fy, x, y))
+		}
+	}
+	return fmt.Errorf("Problem.Potential is NaN or infinite near (x, y) = (%.6g, %.6g)", x, y)
+}
+
+// checkPotential looks for a jump of the potential, which differences at the
+// quadrature points would not see, on the way from each triangle's centroid to
+// its neighbours'. One below a thousandth of the diffusivity does no harm.
+func (p *Problem) checkPotential(ctx context.Context, m *mesh.Mesh, kappa float64) error {
+	if p.Potential == nil {
+		return nil
+	}
+	return parallel.For(ctx, m.NumEdges(), 1024, func(lo, hi int) error {
+		for edge := lo; edge < hi; edge++ {
+			sides := m.EdgeTriangles(edge)
+			if sides[1] < 0 {
+				continue
+			}
+			a, b := m.Point(m.Edge(edge)[0]), m.Point(m.Edge(edge)[1])
+			point := func(s float64) (x, y float64) { // s runs from -1 to 1
+				side := sides[0]
+				if s > 0 {
+					side = sides[1]
+				}
+				x, y = space.Triangle(m, side).Map(1.0/3, 1.0/3)
+				s = math.Abs(s)
+				return s*x + (1-s)*(a.X+b.X)/2, s*y + (1-s)*(a.Y+b.Y)/2
+			}
+			if s, size := findJump(func(s float64) float64 { return p.Potential(point(s)) }, 1e-3*kappa); size > 0 {
+				x, y := point(s)
+				return fmt.Errorf("Problem.Potential jumps by %.2g near (x, y) = (%.4g, %.4g), where its force is infinite; smooth the step over a few triangles, with math.Tanh for instance", size, x, y)
+			}
+		}
+		return nil
+	})
+}
+
+// findJump returns the place and size of a jump of f on [-1, 1] above least,
+// or a size of 0. It follows the half that is less straight.
+func findJump(f func(float64) float64, least float64) (at, size float64) {
+	half, left, middle, right := 1.0, f(-1), f(0), f(1)
+	for range 30 {
+		if size = math.Abs(left - 2*middle + right); !(size > max(least, 1e-9*math.Abs(middle))) {
+			return 0, 0
+		}
+		half /= 2
+		if a, b := f(at-half), f(at+half); math.Abs(left-2*a+middle) > math.Abs(middle-2*b+right) {
+			at, middle, right = at-half, a, middle
+		} else {
+			at, left, middle = at+half, middle, b
+		}
+	}
+	return at, size
+}

@@ -1,0 +1,69 @@
+package space
+
+import (
+	"math"
+	"sync"
+
+	"github.com/fpklab/fpklab/fpk/internal/element"
+	"github.com/fpklab/fpklab/fpk/mesh"
+)
+
+// toEnds holds, for each node of the rule on an edge, its Lagrange polynomial
+// just inside the two ends.
+var toEnds = sync.OnceValue(func() (weights [][2]float64) {
+	for q, a := range element.EdgeNodes {
+		w := [2]float64{1, 1}
+		for j, b := range element.EdgeNodes {
+			if j != q {
+				w[0], w[1] = w[0]*(inset-b)/(a-b), w[1]*(1-inset-b)/(a-b)
+			}
+		}
+		weights = append(weights, w)
+	}
+	return weights
+})
+
+// ProjectOnEdges writes the first n Legendre coefficients of f along each
+// edge, in the edge's own direction, to dst. It halves a stretch on which the
+// Gauss points do not predict the values at the ends, as across a jump.
+func ProjectOnEdges(m *mesh.Mesh, edges []int, n int, f func(x, y float64) float64, dst []float64) (err error) {
+	const maxSplits = 64 // for each edge: enough for two jumps, and a bound for noise
+	ends, largest := toEnds(), 0.0
+	var stretches [][2]float64
+	for i, edge := range edges {
+		from, to := m.Point(m.Edge(edge)[0]), m.Point(m.Edge(edge)[1])
+		value := func(a float64) float64 {
+			x, y := from.X+a*(to.X-from.X), from.Y+a*(to.Y-from.Y)
+			v := f(x, y)
+			if v-v != 0 && err == nil {
+				err = NotFinite{v, x, y}
+			}
+			largest = max(largest, math.Abs(v))
+			return v
+		}
+		var total [element.MaxEdge]float64
+		stretches = append(stretches[:0], [2]float64{0, 1})
+		for k := 0; k < len(stretches) && err == nil; k++ {
+			start, length := stretches[k][0], stretches[k][1]
+			var sums, legendre [element.MaxEdge]float64
+			first, last := value(start+inset*length), value(start+(1-inset)*length)
+			for q, a := range element.EdgeNodes {
+				v := value(start + a*length)
+				first, last = first-ends[q][0]*v, last-ends[q][1]*v
+				element.Legendre(start+a*length, legendre[:n])
+				for j := range n {
+					sums[j] += length * element.EdgeWeights[q] * v * legendre[j]
+				}
+			}
+			if (math.Abs(first)+math.Abs(last))*length > 1e-7*largest && len(stretches) < 2*maxSplits {
+				stretches = append(stretches, [2]float64{start, length / 2}, [2]float64{start + length/2, length / 2})
+				continue
+			}
+			for j := range n {
+				total[j] += sums[j]
+			}
+		}
+		copy(dst[i*n:], total[:n])
+	}
+	return err
+}
