@@ -1,6 +1,6 @@
 package dense
 
-import "sync"
+import "runtime"
 
 const (
 	stripWidth = 12  // columns of C that the widest kernel keeps in registers
@@ -16,7 +16,9 @@ type packing struct {
 	b [blockDepth * stripWidth]float64
 }
 
-var packings = sync.Pool{New: func() any { return new(packing) }}
+// spare keeps the packings that are not in use. A sync.Pool would lose them at
+// collections, which large factorisations set off.
+var spare = make(chan *packing, 2*runtime.NumCPU())
 
 // MulAdd computes C(m×n) += alpha A(m×k) B(k×n).
 func MulAdd(m, n, k int, alpha float64, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
@@ -70,7 +72,11 @@ func product(m, n, k int, alpha float64, a []float64, down, across int, b []floa
 	mustHold(c, m, n, ldc)
 	var pack *packing
 	if useAVX2 && m >= 48 && n >= 48 && k >= 32 {
-		pack = packings.Get().(*packing)
+		select {
+		case pack = <-spare:
+		default:
+			pack = new(packing)
+		}
 	}
 	for l := 0; l < k; l += blockDepth {
 		kb := min(blockDepth, k-l)
@@ -89,7 +95,10 @@ func product(m, n, k int, alpha float64, a []float64, down, across int, b []floa
 		}
 	}
 	if pack != nil {
-		packings.Put(pack)
+		select {
+		case spare <- pack:
+		default:
+		}
 	}
 }
 

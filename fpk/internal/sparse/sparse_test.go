@@ -54,9 +54,9 @@ func (s system) factor(ctx context.Context) (*LU, error) {
 	return symbolic.Factor(ctx, s.block, s.element)
 }
 
-// check solves for some right-hand sides, and requires of each equation a
-// residual that is at rounding level for the size of its own row.
-func (s system) check(t *testing.T, r *rand.Rand, sides int) [][]float64 {
+// check solves for groups of so many right-hand sides, and requires of each
+// equation a residual that is at rounding level for the size of its own row.
+func (s system) check(t *testing.T, r *rand.Rand, groups ...int) [][]float64 {
 	t.Helper()
 	lu, err := s.factor(t.Context())
 	if err != nil {
@@ -66,14 +66,16 @@ func (s system) check(t *testing.T, r *rand.Rand, sides int) [][]float64 {
 	sizes := make([]float64, n)
 	s.each(func(_, row, _ int, v *float64) { sizes[row] += math.Abs(*v) })
 	var xs, residuals [][]float64
-	for range sides {
-		b := make([]float64, n)
-		for i := range b {
-			b[i] = sizes[i] * r.NormFloat64()
+	for _, sides := range groups {
+		for range sides {
+			b := make([]float64, n)
+			for i := range b {
+				b[i] = sizes[i] * r.NormFloat64()
+			}
+			xs, residuals = append(xs, b), append(residuals, slices.Clone(b))
 		}
-		xs, residuals = append(xs, b), append(residuals, slices.Clone(b))
+		lu.Solve(xs[len(xs)-sides:]...)
 	}
-	lu.Solve(xs...)
 	for j, x := range xs {
 		s.each(func(_, row, column int, v *float64) { residuals[j][row] -= *v * x[column] })
 		largest := 0.0
@@ -83,7 +85,7 @@ func (s system) check(t *testing.T, r *rand.Rand, sides int) [][]float64 {
 		for i, v := range residuals[j] {
 			if !(math.Abs(v) <= 1e-13*sizes[i]*largest) {
 				t.Fatalf("%d elements, block %d, side %d of %d: residual %g in row %d of size %g, solution of size %g",
-					len(s.Elements), s.block, j, sides, v, i, sizes[i], largest)
+					len(s.Elements), s.block, j, len(xs), v, i, sizes[i], largest)
 			}
 		}
 	}
@@ -92,7 +94,11 @@ func (s system) check(t *testing.T, r *rand.Rand, sides int) [][]float64 {
 
 func TestSolvesRandomSystems(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
-	for i := range 150 {
+	count := 150
+	if testing.Short() {
+		count = 42
+	}
+	for i := range count {
 		p := rough(r, 1+r.IntN(1+i/3), 1+r.IntN(1+i/3), []float64{0, 0, 0.1, 0.6}[i%4]).pattern()
 		randomSystem(r, p, 1+i%3).check(t, r, []int{1, 1, 2, 5, 1, 13, 1}[i%7])
 	}
@@ -161,8 +167,7 @@ func TestHardValues(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			s := randomSystem(r, p, 2)
 			spoil(s)
-			s.check(t, r, 1)
-			s.check(t, r, 3)
+			s.check(t, r, 1, 3, 1)
 		})
 	}
 }
@@ -214,11 +219,12 @@ func TestBadPatterns(t *testing.T) {
 func TestSameBitsOnAnyNumberOfCores(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	var first [][]float64
+	p := rough(rand.New(rand.NewPCG(5, 2)), 90, 90, 0).pattern()
+	s := randomSystem(rand.New(rand.NewPCG(5, 3)), p, 3)
 	for _, cores := range []int{1, 2, 7} {
 		runtime.GOMAXPROCS(cores)
 		r := rand.New(rand.NewPCG(5, 1))
-		s := randomSystem(r, rough(r, 90, 90, 0).pattern(), 3)
-		xs := append(s.check(t, r, 1), s.check(t, r, 2)...)
+		xs := s.check(t, r, 1, 2)
 		if first == nil {
 			first = xs
 		}
