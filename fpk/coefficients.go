@@ -12,9 +12,9 @@ import (
 	"github.com/fpklab/fpklab/internal/parallel"
 )
 
-// TotalForce returns Force minus the gradient of Potential, which it takes by
+// totalForce returns Force minus the gradient of Potential, which it takes by
 // central differences of fourth order that reach twice step from (x, y).
-func (p Problem) TotalForce(x, y, step float64) (fx, fy float64) {
+func (p Problem) totalForce(x, y, step float64) (fx, fy float64) {
 	if p.Force != nil {
 		fx, fy = p.Force(x, y)
 	}
@@ -41,7 +41,7 @@ func (p *Problem) coefficients(t element.Triangle, c *hybrid.Coefficients) error
 			}
 		}
 		if p.Potential != nil {
-			fx, fy = p.TotalForce(x, y, step)
+			fx, fy = p.totalForce(x, y, step)
 		} else if p.Force != nil {
 			fx, fy = p.Force(x, y)
 		}
