@@ -18,6 +18,7 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/fpklab/fpklab/fpk/paper"
 	"github.com/fpklab/fpklab/internal/lab"
 )
 
@@ -126,6 +127,8 @@ func parse(ctx context.Context, args []string, stdout, stderr io.Writer) (func()
 		flags.BoolVar(&o.AllowStderr, "allow-stderr", false, "")
 		flags.BoolVar(&o.Times, "times", false, "")
 		action = withLab(func(l *lab.Lab) error { return l.Run(ctx, stdout, operands, o) })
+	case "paper":
+		action = func() error { return paper.Report(ctx, stdout) }
 	case "install":
 		dir := flags.String("dir", "", "")
 		action = withLab(func(l *lab.Lab) error { return l.Install(ctx, *dir) })
