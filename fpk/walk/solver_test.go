@@ -69,3 +69,16 @@ func TestSolverAgreesAroundAHole(t *testing.T) {
 	}
 	compare(t, p, ring(0.3, 1, 12), 4, "hole")
 }
+
+// Two rooms are joined by a neck much narrower than a free step.
+func TestSolverAgreesThroughANeck(t *testing.T) {
+	var corners []mesh.Point
+	for _, c := range [][2]float64{{0, 0}, {1, 0}, {1, 0.48}, {1.02, 0.48}, {1.02, 0}, {2, 0}, {2, 1}, {1.02, 1}, {1.02, 0.52}, {1, 0.52}, {1, 1}, {0, 1}} {
+		corners = append(corners, mesh.Point{X: c[0], Y: c[1]})
+	}
+	m := fpk.Must(mesh.Polygon(corners, 0.3))
+	p := fpk.Problem{Alpha: 0.8, T: 0.3, PointMasses: pointAt(0.81, 0.43), Boundary: closed}
+	want, _ := fpk.Must(fpk.Solve(p, fpk.Method{Mesh: m.Refine().Refine(), Element: fpk.RT2, Time: fpk.BDF2(400)})).Mean()
+	x, _ := simulate(t, p, m).Mean()
+	agree(t, x, curve(want))
+}

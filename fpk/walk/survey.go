@@ -17,16 +17,14 @@ func (m *medium) survey(p patch) (limit, error) {
 		return limit{}, err
 	}
 	rate, speed := 0.0, here.drift.length() // rate is 1/duration
-	for k := range 3 {
-		there, err := m.at(p.probe(k))
+	for _, s := range m.crossings(p) {
+		there, err := m.at(s[1])
 		if err != nil {
 			return limit{}, err
 		}
-		distance := p.probe(k).minus(centre).length()
+		distance := s[1].minus(centre).length()
 		rate = max(rate, there.drift.minus(here.drift).length()/distance/driftChange,
 			there.slope.minus(here.slope).length()/distance/(2*kappaChange))
-	}
-	for _, s := range m.crossings(p) {
 		if kappa := m.problem.Diffusivity; kappa != nil {
 			slope, _, err := m.steepest("Diffusivity", s, 0.1, func(p vec) float64 { return math.Log(kappa(p.X, p.Y)) })
 			if err != nil {
@@ -53,9 +51,6 @@ func (m *medium) survey(p patch) (limit, error) {
 // crossings returns segments that meet any line through the patch or along one
 // of its edges.
 func (m *medium) crossings(p patch) [][2]vec {
-	if m.problem.Diffusivity == nil && m.problem.Potential == nil {
-		return nil
-	}
 	segments := make([][2]vec, 0, 6)
 	for k := range 3 {
 		segments = append(segments, [2]vec{p.probe(k), p.probe((k + 1) % 3)})

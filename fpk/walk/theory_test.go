@@ -328,3 +328,15 @@ func TestPotentialUndefinedOutside(t *testing.T) {
 		t.Errorf("%v left on the left and %v on the right", left.Final(), right.Final())
 	}
 }
+
+// A force that jumps on edges of the mesh is constant within every triangle.
+func TestForceThatJumps(t *testing.T) {
+	const force = 30
+	away := func(x, y float64) float64 { return math.Abs(x - 0.5) }
+	p := fpk.Problem{
+		Alpha: 1, T: 0.004, Boundary: closed,
+		Force:   func(x, y float64) (float64, float64) { return math.Copysign(force, 0.5-x), 0 },
+		Initial: func(x, y float64) float64 { return force / 2 * math.Exp(-force*away(x, y)) },
+	}
+	agree(t, fpk.Must(simulate(t, p, mesh.UnitSquare(2)).Moment(away)), func(float64) float64 { return 1.0 / force })
+}

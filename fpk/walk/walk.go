@@ -53,7 +53,7 @@ type Method struct {
 // Limits on a simulation.
 const (
 	maxPositions   = 60_000_000     // walkers × times, at 16 bytes each
-	maxSteps       = 20_000_000_000 // about half an hour on one core
+	maxSteps       = 20_000_000_000 // about an hour on one core
 	maxWalkerSteps = 1_000_000      // on average
 )
 
