@@ -29,9 +29,10 @@ func Example1(alpha float64) fpk.Problem { return exampleProblem(exact.Smooth(),
 // fractional integral of order 1-α of the paper's g.
 //
 // The problem's T may be changed. The exact solution is good to about 1e-8 at
-// any time. The source is a short sum of products; its effect on u is good to
-// about 1e-7 of u at T = 1/2, and to 1e-4 or so as early as T = 1e-4. Both belong
-// to this α: call Example2 again for another. It panics unless 0 < alpha ≤ 1.
+// any time. The source is a short sum of products; the error that this leaves
+// in u is a few parts in 10⁷ at T = 1/2, and up to a few in 10⁴ at T = 1e-4. Both
+// belong to this α: call Example2 again for another. It panics unless
+// 0 < alpha ≤ 1.
 func Example2(alpha float64) (fpk.Problem, study.Exact) { return exampleAtAllTimes(exact.Hat(), alpha) }
 
 // Example3 returns the paper's third example and its exact solution. It is

@@ -135,12 +135,13 @@ func TestTermsAddUpToTheSolution(t *testing.T) {
 				terms := s.Terms(from, 0.5, 1e-9)
 				for _, time := range []float64{1e-3, 0.0371, 0.5} {
 					field := s.At(time)
+					allowed := 1e-6 + math.Pow(1e-5/math.Pow(time, alpha), 3) // the second part is from softened
 					for x := 0.03; x < 1; x += 0.1 {
 						got := 0.0
 						for _, term := range terms {
 							got += term.Time(time) * term.Space.U(x, 0.4)
 						}
-						if want := field.U(x, 0.4); !(math.Abs(got-want) <= 1e-6*field.U(0.5, 0.5)) {
+						if want := field.U(x, 0.4); !(math.Abs(got-want) <= allowed*field.U(0.5, 0.5)) {
 							t.Errorf("α = %g, t = %g, x = %g: %d terms give %g, want %g", alpha, time, x, len(terms), got, want)
 						}
 					}

@@ -17,7 +17,7 @@ type Term struct {
 // div(F u), for times in [from, to]. At each such time its relative error is
 // about tolerance in the H⁻¹ norm, through which a drift term changes a solution
 // in L². At other times the sum is still a projection of the solution, but a
-// poorer one.
+// poorer one. Detail finer than about 0.005 is left out.
 func (s *Solution) Terms(from, to, tolerance float64) []Term {
 	first := max(s.alpha*math.Log(from), logFirst)
 	return s.terms(first, first, s.alpha*math.Log(to), tolerance)
@@ -71,7 +71,7 @@ func (s *Solution) terms(first, strict, last, tolerance float64) []Term {
 	}
 	terms := make([]Term, len(basis))
 	for k, b := range basis {
-		terms[k] = Term{s.field(b.weights), func(t float64) float64 {
+		terms[k] = Term{s.field(softened(b.weights)), func(t float64) float64 {
 			first, w := lagrange(max(s.alpha*math.Log(t), logFirst) / step)
 			sum := 0.0
 			for i := range w {
@@ -81,6 +81,29 @@ func (s *Solution) terms(first, strict, last, tolerance float64) []Term {
 		}}
 	}
 	return terms
+}
+
+// softened replaces the heat times below 1e-5 by extrapolation from three later
+// ones. A fractional solution keeps a trace of its data's jumps, which adaptive
+// quadrature would chase at great cost. This spreads it over a width of 0.005,
+// and changes the mode of eigenvalue λ by only about (1e-5 λ)³.
+func softened(weights []float64) []float64 {
+	first := int(math.Round((math.Log(1e-5) - logFirst) / logStep))
+	nodes := [...]int{first, first + 3, first + 6}
+	soft := make([]float64, heatTimes)
+	copy(soft[first:], weights[first:])
+	for j, w := range weights[:first] {
+		for _, n := range nodes {
+			share := w
+			for _, m := range nodes {
+				if m != n {
+					share *= (heatTime(j) - heatTime(m)) / (heatTime(n) - heatTime(m))
+				}
+			}
+			soft[n] += share
+		}
+	}
+	return soft
 }
 
 // spectrum returns the matrix that takes a field's weights to its samples.
