@@ -137,7 +137,7 @@ func (k control) html() string {
 	var s strings.Builder
 	fmt.Fprintf(&s, `<label style="display:grid;grid-template-columns:6.5em 10em 3.5em;gap:.6em;align-items:center"><span style="text-align:right;overflow-wrap:anywhere">%s</span>`, label)
 	if k.slider {
-		fmt.Fprintf(&s, `<input type="range" aria-label="%s" data-names="%s" min="0" max="%d" value="%d"><output>%s</output>`,
+		fmt.Fprintf(&s, `<input type="range" aria-label="%s" data-names="%s" min="0" max="%d" value="%d" aria-valuetext="%[5]s"><output>%[5]s</output>`,
 			label, strings.Join(k.names, " "), len(k.names)-1, k.position, k.names[k.position])
 	} else {
 		fmt.Fprintf(&s, `<select aria-label="%s" style="%s">`, label, themed)

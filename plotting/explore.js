@@ -15,7 +15,8 @@
   const attach = () => {
     panel.addEventListener("input", ({ target }) => {
       if (target.dataset.names) {
-        target.nextElementSibling.textContent = target.dataset.names.split(" ")[target.value];
+        // A slider's own value is only its position in the list.
+        target.ariaValueText = target.nextElementSibling.textContent = target.dataset.names.split(" ")[target.value];
       }
       send();
     });
