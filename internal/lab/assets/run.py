@@ -78,6 +78,11 @@ def execute(notebook: NotebookNode, job: Job, result: Result) -> None:
     )
     folder = os.path.dirname(job["Path"])
     with client.setup_kernel(cwd=folder, cleanup_kc=True):
+        # With anything else here, JupyterLab would change the file on opening it.
+        assert client.kc is not None
+        info = client.wait_for_reply(client.kc.kernel_info())
+        assert info is not None
+        notebook.metadata["language_info"] = info["content"]["language_info"]
         for index, cell in enumerate(notebook.cells):
             if cell.cell_type != "code":
                 continue
@@ -158,16 +163,12 @@ def tidy(notebook: NotebookNode, private: list[list[str]]) -> None:
         "language": "go",
         "name": "fpk",
     }
-    notebook.metadata["language_info"] = {
-        "file_extension": ".go",
-        "mimetype": "text/x-go",
-        "name": "go",
-    }
 
 
 def to_html(notebook: NotebookNode, name: str) -> str:
     from nbconvert import HTMLExporter  # slow to import
 
+    notebook.metadata["language_info"] = {"name": "go"}  # GoNB names no lexer
     page, _ = HTMLExporter().from_notebook_node(notebook, {"metadata": {"name": name}})
     # A link to a notebook in the same folder leads to that notebook's page.
     return re.sub(r'(<a [^>]*href="[^":/]+)\.ipynb(["#])', r"\1.html\2", str(page))
