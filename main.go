@@ -26,7 +26,7 @@ import (
 // program and the notebooks with their data.
 //
 //go:embed go.mod go.sum LICENSE fpk plotting internal
-//go:embed notebooks/[0-9][0-9]-*.ipynb
+//go:embed notebooks/[0-9][0-9]-*.ipynb notebooks/*.msh
 var source embed.FS
 
 const usage = `fpklab: Go notebooks for the time-fractional Fokker-Planck equation
