@@ -86,8 +86,8 @@ func (c *Check) order(subject, variable string, x, errors []float64, order float
 // would show only while h² ≪ t^α ≪ 1, which is less than two decades.
 func (d *chkCase) power(part *Check, quantity, yLabel string, s, y []float64, power float64) {
 	part.Findings = append(part.Findings, chkDecays(d.name+", "+quantity+": power of t", y, power, 2/d.alpha))
-	times, last := chkMap(s, d.time), len(s)-1
-	predicted := chkMap(times, func(t float64) float64 { return y[last] * math.Pow(t/times[last], power) })
+	times := chkMap(s, d.time)
+	predicted := chkMap(times, func(t float64) float64 { return y[0] * math.Pow(t/times[0], power) })
 	part.draw(study.Chart{Title: "Power of t: " + quantity, XLabel: "t", YLabel: yLabel, LogX: true, LogY: true},
 		study.Curve{Label: d.name, X: times, Y: y, Markers: true},
 		study.Curve{Label: fmt.Sprintf("t^{%.4g}", power+0), X: times, Y: predicted, Dashed: true})

@@ -131,7 +131,7 @@ func (c *checker) alikhanov() (Check, error) {
 		Setting:  fmt.Sprintf("α = %g; %d sums of powers of t, differentiated exactly; 1e-6 ≤ t ≤ 1.", c.alpha, len(functions)),
 		Findings: []Finding{chkAtLeast("(right side - left side) / 2‖∂^α φ‖‖φ‖", slices.Min(least), 0, 1e-9, "least over φ and t")},
 	}
-	check.draw(study.Chart{Title: "Alikhanov's inequality: the least margin", XLabel: "t", YLabel: "relative margin", LogX: true, LogY: c.alpha < 1},
+	check.draw(study.Chart{Title: "Alikhanov's inequality: the least margin", XLabel: "t", YLabel: "relative margin", LogX: true, LogY: slices.Min(least) > 0},
 		study.Curve{Label: "least over φ", X: times, Y: least, Markers: true})
 	return check, nil
 }

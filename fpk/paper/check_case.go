@@ -1,6 +1,7 @@
 package paper
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -29,10 +30,11 @@ type chkCase struct {
 	doubt       string          // why the data may lie outside a theorem's range; or empty
 	exact       *exact.Solution // nil if there is none
 
-	solutions map[chkRun]*fpk.Solution
-	drifts    map[int]chkDrift
-	truths    map[float64]*exact.Field
-	errors    map[chkSample]chkErrors
+	solutions   map[chkRun]*fpk.Solution
+	drifts      map[int]chkDrift
+	projections map[int]fpk.Field // of the data, by cells; nil for data that is cheap to project
+	truths      map[float64]*exact.Field
+	errors      map[chkSample]chkErrors
 }
 
 // chkRun names one discrete solution of a case.
@@ -96,6 +98,7 @@ func (c *checker) prepare() (err error) {
 	c.box = c.knownCase("box", exact.Box(0.25, 0.25, 0.75, 0.75), 0.5)
 	if c.options.Initial != nil {
 		d := c.newCase("your data", c.options.Initial)
+		d.projections = map[int]fpk.Field{}
 		if err := d.findSmoothness(); err != nil {
 			return err
 		}
@@ -123,21 +126,21 @@ func (c *checker) knownCase(name string, data exact.Data, norm float64) *chkCase
 }
 
 func (d *chkCase) findSmoothness() error {
-	seen, norm, err := sine.Smoothness(d.problem.Initial)
+	seen, err := sine.Smoothness(d.problem.Initial)
 	switch {
 	case err != nil:
 		return fmt.Errorf("paper: Initial %w; it must be finite", err)
-	case norm == 0:
-		return fmt.Errorf("paper: Initial is zero on the unit square, so there is no error to measure")
+	case seen.Norm == 0:
+		return errors.New("paper: Initial is zero on the unit square, so there is no error to measure")
 	}
 	const slack = 0.12 // the estimate is a little low for the data whose δ is known
-	d.delta, d.norm = d.options.Smoothness, norm
+	d.delta, d.norm = d.options.Smoothness, seen.Norm
 	if d.delta == 0 {
-		d.delta = min(max(math.Floor(4*(seen+slack))/4, 0), 2)
+		d.delta = min(max(math.Floor(4*(seen.Delta+slack))/4, 0), 2)
 	}
-	if seen+slack < d.delta {
-		d.doubt = fmt.Sprintf("At the scales of these meshes the data is rougher than δ = %g (its sine coefficients give %.2f), "+
-			"so a shortfall does not count against the paper.", d.delta, seen)
+	if seen.Roughest+slack < d.delta {
+		d.doubt = fmt.Sprintf("At some scale of these meshes the data is rougher than δ = %g (its sine coefficients give %.2f), "+
+			"so a shortfall does not count against the paper.", d.delta, seen.Roughest)
 	}
 	return nil
 }
@@ -194,12 +197,14 @@ func (d *chkCase) excuse(part *Check, finest int) {
 	}
 }
 
+const chkReferenceWords = " Errors are measured against RT2 on twice the cells, exact in time."
+
 // truthName says what stands for the exact solution. Call it after prepare.
 func (c *checker) truthName() string {
 	if c.cases[0].exact != nil {
 		return " Errors are measured against the exact solution."
 	}
-	return fmt.Sprintf(" Errors are measured against RT2 on %d cells, exact in time.", c.referenceCells)
+	return chkReferenceWords
 }
 
 // time returns the t for which t^α = s.
@@ -215,6 +220,11 @@ func (d *chkCase) solve(r chkRun) (sol *fpk.Solution, err error) {
 	if r.steps > 0 {
 		m.Time = fpk.BackwardEuler(r.steps)
 	}
+	if d.projections != nil {
+		if p.Initial, err = d.projected(r.cells); err != nil {
+			return nil, err
+		}
+	}
 	if d.wrong.scheme != nil {
 		d.wrong.scheme(r, &p, &m)
 	}
@@ -225,6 +235,15 @@ func (d *chkCase) solve(r chkRun) (sol *fpk.Solution, err error) {
 	}
 	d.solutions[r] = sol
 	return sol, err
+}
+
+// projected returns the data's projection on quadratics. It gives every element
+// the same start as the data does, and spares each solve the search for jumps.
+func (d *chkCase) projected(cells int) (initial func(x, y float64) float64, err error) {
+	if d.projections[cells].Mesh() == nil {
+		d.projections[cells], err = fpk.Project(d.square(cells), fpk.RT2, d.problem.Initial)
+	}
+	return d.projections[cells].At, err
 }
 
 func (d *chkCase) solveIntermediate(r chkRun, p fpk.Problem, m fpk.Method) (*fpk.Solution, error) {

@@ -31,29 +31,41 @@ func (d *chkCase) drift(r chkRun) (drift chkDrift, err error) {
 
 // condense returns the RT2 solution as a short sum of fixed fields, with weights
 // that are polynomials in log s. The cost of an intermediate solve grows with the
-// number of such fields; the sum is right to a small fraction of RT1's error.
+// number of such fields; the sum is right to 2% of RT1's error.
 func (d *chkCase) condense(cells int) (chkDrift, error) {
 	const degree = 40
 	// Time is shifted by far less than the mesh's own time scale, to keep log s finite.
-	shift, tolerance := chkEarly(cells)/256, 2e-3*d.norm/float64(cells*cells)
-	nodes, rest := make([]float64, degree+1), make([]fpk.Field, degree+1)
-	for j := range nodes { // Chebyshev points
-		nodes[j] = math.Log(shift/chkLate) * (1 + math.Cos(math.Pi*float64(j)/degree)) / 2
-		state, err := d.state(chkSemidiscrete(cells, fpk.RT2), chkLate*math.Exp(nodes[j]))
+	shift := chkEarly(cells) / 256
+	nodes, allowed, rest := make([]float64, degree+1), make([]float64, degree+1), make([]fpk.Field, degree+1)
+	for j := range nodes { // Chebyshev points, from the latest time back
+		nodes[j] = math.Log(shift/chkLate) * (1 - math.Cos(math.Pi*float64(j)/degree)) / 2
+		s := chkLate * math.Exp(nodes[j])
+		fine, err := d.state(chkSemidiscrete(cells, fpk.RT2), s)
 		if err != nil {
 			return nil, err
 		}
-		rest[j] = state.U
+		rest[j] = fine.U
+		if s < chkEarly(cells) { // nothing is measured so early
+			allowed[j] = allowed[j-1]
+			continue
+		}
+		coarse, err := d.state(chkSemidiscrete(cells, fpk.RT1), s)
+		if err != nil {
+			return nil, err
+		}
+		allowed[j] = 0.02 * coarse.U.Sub(fine.U).Norm()
 	}
 
 	var basis []fpk.Field // by Gram-Schmidt with pivoting
 	var weights [][]float64
 	for len(basis) < len(nodes) {
-		norms := chkMap(rest, fpk.Field.Norm)
-		if len(basis) > 0 && slices.Max(norms) <= tolerance {
+		excess := chkMap(rest, fpk.Field.Norm)
+		floats.Div(excess, allowed)
+		worst := floats.MaxIdx(excess)
+		if len(basis) > 0 && excess[worst] <= 1 {
 			break
 		}
-		next := rest[floats.MaxIdx(norms)].Scale(1 / slices.Max(norms))
+		next := rest[worst].Scale(1 / rest[worst].Norm())
 		direction := next.Coefficients()
 		along := chkMap(rest, func(f fpk.Field) float64 { return floats.Dot(direction, f.Coefficients()) })
 		for j := range rest {

@@ -65,9 +65,9 @@ func (d *chkCase) truth(s float64) *exact.Field {
 	return d.truths[s]
 }
 
-func (d *chkCase) reference(s float64) (fpk.State, error) {
-	return d.state(chkSemidiscrete(d.referenceCells, fpk.RT2), s)
-}
+// chkReference returns the run that stands for an unknown exact solution, when
+// the errors of r are measured.
+func chkReference(r chkRun) chkRun { return chkSemidiscrete(2*r.cells, fpk.RT2) }
 
 func (d *chkCase) totalErrors(r chkRun, s float64) (chkErrors, error) {
 	state, err := d.state(r, s)
@@ -79,7 +79,7 @@ func (d *chkCase) totalErrors(r chkRun, s float64) (chkErrors, error) {
 		flux, err2 := state.Flux.DistanceTo(d.truth(s).Flux)
 		return chkErrors{u, flux}, errors.Join(err1, err2)
 	}
-	fine, err := d.reference(s)
+	fine, err := d.state(chkReference(r), s)
 	if err != nil {
 		return chkErrors{}, err
 	}
@@ -117,13 +117,12 @@ func (d *chkCase) rate(r chkRun, s float64) (fpk.State, error) {
 	return fpk.State{T: now.T, U: now.U.Sub(before.U).Scale(scale), Flux: now.Flux.Sub(before.Flux).Scale(scale)}, nil
 }
 
-// rateError compares with RT2 on twice the cells.
 func (d *chkCase) rateError(r chkRun, s float64) (float64, error) {
 	rate, err := d.rate(r, s)
 	if err != nil {
 		return 0, err
 	}
-	fine, err := d.rate(chkSemidiscrete(2*r.cells, fpk.RT2), s)
+	fine, err := d.rate(chkReference(r), s)
 	if err != nil {
 		return 0, err
 	}

@@ -60,7 +60,8 @@ func (d *chkCase) split(r chkRun, times []float64) (chkSplit, error) {
 	return split, nil
 }
 
-// chkInequality returns the greatest ratio of an inequality's sides on one mesh.
+// chkInequality is an inequality, and the way to find the greatest ratio of its
+// sides on one mesh.
 type chkInequality struct {
 	name    string
 	largest func(d *chkCase, cells int) (float64, error)
@@ -71,11 +72,11 @@ type chkInequality struct {
 // the data. That of one piece of data may climb for many refinements, as its
 // roughest part takes over; so the box, which is rough from the start, is always
 // among them.
-func (c *checker) lemma(check Check, inequalities ...chkInequality) (Check, error) {
+func (c *checker) lemma(check Check, meshes []int, inequalities ...chkInequality) (Check, error) {
 	if err := c.prepare(); err != nil {
 		return Check{}, err
 	}
-	meshes, cases := chkCoarseMeshes, c.cases
+	cases := c.cases
 	if c.box != cases[len(cases)-1] {
 		cases = []*chkCase{cases[0], c.box}
 	}
@@ -147,7 +148,7 @@ func (c *checker) lemma3() (Check, error) {
 		Claim:   chkSplitWords + "I‖I^α ē_σ‖² ≤ C I‖I^α φ‖².",
 		Setting: chkContinuousSetting,
 		Notes:   []string{chkSplitNote},
-	}, chkSemidiscreteInequality("flux", func(g chkContinuous) (graded.Func, []graded.Func) {
+	}, chkCoarseMeshes, chkSemidiscreteInequality("flux", func(g chkContinuous) (graded.Func, []graded.Func) {
 		return g.energy(g.flux), []graded.Func{g.energy(g.phi)}
 	}))
 }
@@ -164,7 +165,7 @@ func (c *checker) lemma4() (Check, error) {
 			"‖t ē_σ‖² ≤ C max (I^α‖I^{1-α}(tφ)'‖² + I^α‖I^{1-α} ē_u‖²), with maxima over earlier times.",
 		Setting: chkContinuousSetting,
 		Notes:   []string{chkSplitNote},
-	}, chkSemidiscreteInequality("u", func(g chkContinuous) (graded.Func, []graded.Func) {
+	}, chkCoarseMeshes, chkSemidiscreteInequality("u", func(g chkContinuous) (graded.Func, []graded.Func) {
 		energy := g.energy(g.phi)
 		energy.Power += 1 - g.Alpha
 		return g.u.TimesT().Square(), []graded.Func{g.RunningMax(g.Integral(g.Alpha, g.phi.TimesT().Square())), energy}
@@ -223,7 +224,7 @@ func (c *checker) lemma8() (Check, error) {
 		Name:    "Lemma 8",
 		Claim:   chkDiscreteWords + "∂_τ^-α‖∂_τ^-1 E_σ‖² ≤ C t_n^{1-α} ∂_τ^-1‖∂_τ^-α Φ‖².",
 		Setting: chkDiscreteSetting,
-	}, chkDiscreteInequality("flux", func(split chkSplit, _ float64) (left, right []float64) {
+	}, chkCoarseMeshes, chkDiscreteInequality("flux", func(split chkSplit, _ float64) (left, right []float64) {
 		// Both sides scale as τ^(2+α).
 		return slices.Concat(split.flux.quadrature(-1, 1).square().quadrature(-c.alpha, 1)...), split.phi.energy(c.alpha)
 	}))
@@ -234,7 +235,7 @@ func (c *checker) lemma9() (Check, error) {
 		Name:    "Lemma 9",
 		Claim:   chkDiscreteWords + "‖t_n E_u‖² ≤ C max over j ≤ n of (∂_τ^-α‖tΦ‖² at step j, plus Lemma 8's right side at step j-1).",
 		Setting: chkDiscreteSetting,
-	}, chkDiscreteInequality("u", func(split chkSplit, unit float64) (left, right []float64) {
+	}, chkMeshes, chkDiscreteInequality("u", func(split chkSplit, unit float64) (left, right []float64) {
 		// The left side scales as τ², and the right side as τ^(2+α).
 		right, energy := slices.Concat(split.phi.timesT(1).square().quadrature(-c.alpha, 1)...), split.phi.energy(c.alpha)
 		for n := 1; n < len(right); n++ {

@@ -38,8 +38,7 @@ type checker struct {
 	alpha   float64
 	wrong   chkMisstatement
 
-	square         func(cells int) *mesh.Mesh // one mesh of each size, since fields subtract only on one mesh
-	referenceCells int                        // of the solution that stands for an unknown exact one
+	square func(cells int) *mesh.Mesh // one mesh of each size, since fields subtract only on one mesh
 
 	// Set by prepare:
 	force chkForce
@@ -57,7 +56,7 @@ type chkMisstatement struct {
 }
 
 func newChecker(ctx context.Context, o CheckOptions) (*checker, error) {
-	c := &checker{ctx: ctx, options: o, alpha: o.Alpha, referenceCells: 64}
+	c := &checker{ctx: ctx, options: o, alpha: o.Alpha}
 	var meshes sync.Map
 	c.square = func(cells int) *mesh.Mesh {
 		m, _ := meshes.LoadOrStore(cells, sync.OnceValue(func() *mesh.Mesh { return mesh.UnitSquare(cells) }))

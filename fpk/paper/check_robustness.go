@@ -28,13 +28,12 @@ func (d *chkCase) constants() (ratios [3]float64, err error) {
 	return ratios, err
 }
 
-// withAlpha returns the case for another α, with a reference solution that is
-// just fine enough for chkRobustCells.
+// withAlpha returns the case for another α.
 func (d *chkCase) withAlpha(alpha float64) *chkCase {
 	c := *d.checker
-	c.alpha, c.referenceCells = alpha, 2*chkRobustCells
+	c.alpha = alpha
 	other := c.newCase(d.name, d.problem.Initial)
-	other.delta, other.norm = d.delta, d.norm
+	other.delta, other.norm, other.projections = d.delta, d.norm, d.projections
 	return other
 }
 
@@ -43,7 +42,7 @@ func (c *checker) robustness() (Check, error) {
 	check, err := c.eachCase(Check{
 		Name:    "Robustness as α → 1",
 		Claim:   "The constants in Theorems 5 and 10 stay bounded as α → 1, and the solution tends to that for α = 1.",
-		Setting: fmt.Sprintf("RT1 on %d cells a side; 1-α = %s. Errors are measured against RT2 on twice the cells, exact in time.", chkRobustCells, chkList("%g", gaps)),
+		Setting: fmt.Sprintf("RT1 on %d cells a side; 1-α = %s.", chkRobustCells, chkList("%g", gaps)) + chkReferenceWords,
 		Notes:   []string{"Each ratio is the largest for h²/16 ≤ t^α ≤ 1/16, and its growth is that for a tenth of 1-α."},
 	}, chkRobustCells*4, func(d *chkCase, part *Check) error {
 		r := chkSteppedRuns(chkRobustCells, false)[0]

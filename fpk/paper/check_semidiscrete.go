@@ -52,10 +52,10 @@ func (d *chkCase) inSpace(part *Check, e chkEstimate, r chkRun, meshes []int, wi
 	}
 	subject := d.name + ", " + e.quantity
 	part.order(subject, "h", chkWidths(meshes), w.late, e.bound.h)
+	part.bounded(subject, meshes, w.largest)
 	if withPower {
 		d.power(part, e.quantity, "error / power of h in the bound", chkEarlyTimes(meshes), w.early, e.bound.t)
 	}
-	part.bounded(subject, meshes, w.largest)
 	return nil
 }
 

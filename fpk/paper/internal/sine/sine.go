@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/bits"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -16,12 +17,22 @@ const (
 	modes   = 128 // on each side
 )
 
-// Smoothness returns the δ for which f looks like a member of Ḣ^δ, and of no
-// smaller space, at wave numbers from 4π to 128π; and the L² norm of f. The
-// energy of such a function in an octave of wave numbers falls by 4^δ from one
-// octave to the next, and the slowest fall over two octaves is reported. It is
-// negative if the energy rises, and +Inf if these octaves hold none.
-func Smoothness(f func(x, y float64) float64) (delta, norm float64, err error) {
+// Estimate describes a function by its energy in octaves of wave numbers. For a
+// function that just fails to lie in Ḣ^δ, that energy falls by 4^δ from each
+// octave to the next.
+type Estimate struct {
+	// Delta is the δ of the slowest fall over two octaves between 4π and 128π. It
+	// is negative if the energy rises there, and +Inf if there is none.
+	Delta float64
+	// Roughest is at most Delta. It also looks at all the energy above each wave
+	// number from π up, and so notices a ripple in a single octave.
+	Roughest float64
+	Norm     float64 // in L²
+}
+
+// Smoothness examines f. It fails if a value of f is not finite.
+func Smoothness(f func(x, y float64) float64) (Estimate, error) {
+	e := Estimate{Delta: math.Inf(1), Roughest: math.Inf(1)}
 	values, basis := mat.NewDense(samples, samples, nil), mat.NewDense(modes, samples, nil)
 	for i := range samples {
 		x := (float64(i) + 0.5) / samples
@@ -29,7 +40,7 @@ func Smoothness(f func(x, y float64) float64) (delta, norm float64, err error) {
 			y := (float64(j) + 0.5) / samples
 			v := f(x, y)
 			if math.IsNaN(v) || math.IsInf(v, 0) {
-				return 0, 0, fmt.Errorf("is %v at (%.4g, %.4g)", v, x, y)
+				return e, fmt.Errorf("is %v at (%.4g, %.4g)", v, x, y)
 			}
 			values.Set(i, j, v)
 		}
@@ -37,9 +48,9 @@ func Smoothness(f func(x, y float64) float64) (delta, norm float64, err error) {
 			basis.Set(k, i, math.Sqrt2*math.Sin(float64(k+1)*math.Pi*x)/samples)
 		}
 	}
-	norm = mat.Norm(values, 2) / samples
-	if norm == 0 {
-		return math.Inf(1), 0, nil
+	e.Norm = mat.Norm(values, 2) / samples
+	if e.Norm == 0 {
+		return e, nil
 	}
 	var half, coefficients mat.Dense
 	half.Mul(basis, values)
@@ -47,15 +58,21 @@ func Smoothness(f func(x, y float64) float64) (delta, norm float64, err error) {
 	var energy [9]float64 // energy[j] is the share of wave numbers from 2^j π to 2^(j+1) π
 	for k := range modes {
 		for l := range modes {
-			c := coefficients.At(k, l) / norm
+			c := coefficients.At(k, l) / e.Norm
 			energy[bits.Len(uint(math.Hypot(float64(k+1), float64(l+1))))-1] += c * c
 		}
 	}
-	delta = math.Inf(1)
-	for j := 2; j <= 4; j++ {
-		if energy[j+2] > 1e-20 {
-			delta = min(delta, math.Log2(energy[j]/energy[j+2])/4)
+	fall := func(from, to float64) float64 {
+		if to < 1e-20 {
+			return math.Inf(1)
 		}
+		return math.Log2(from/to) / 4
 	}
-	return delta, norm, nil
+	for j := range 5 {
+		if j >= 2 {
+			e.Delta = min(e.Delta, fall(energy[j], energy[j+2]))
+		}
+		e.Roughest = min(e.Roughest, e.Delta, fall(floats.Sum(energy[j:]), floats.Sum(energy[j+2:])))
+	}
+	return e, nil
 }

@@ -19,19 +19,27 @@ func TestKnownSmoothness(t *testing.T) {
 		"first mode":               {func(x, y float64) float64 { return math.Sin(math.Pi*x) * math.Sin(math.Pi*y) }, inf, inf},
 		"ripple":                   {func(x, y float64) float64 { return math.Sin(20*math.Pi*x) * math.Sin(math.Pi*y) }, -inf, 0},
 	} {
-		got, _, err := Smoothness(c.f)
-		t.Log(name, got)
+		e, err := Smoothness(c.f)
+		got := e.Delta
 		if err != nil || !(c.lo <= got && got <= c.hi) {
 			t.Errorf("%s: got %v, %v; want from %v to %v", name, got, err, c.lo, c.hi)
 		}
 	}
 }
 
-func TestNormAndBadValues(t *testing.T) {
-	if _, norm, _ := Smoothness(func(x, y float64) float64 { return 3 }); math.Abs(norm-3) > 1e-12 {
-		t.Errorf("norm %v, want 3", norm)
+func TestRippleInOneOctave(t *testing.T) {
+	mode := func(k, x, y float64) float64 { return math.Sin(k*math.Pi*x) * math.Sin(k*math.Pi*y) }
+	e, err := Smoothness(func(x, y float64) float64 { return mode(1, x, y) + 0.02*mode(10, x, y) })
+	if err != nil || !math.IsInf(e.Delta, 1) || math.Abs(e.Roughest) > 1e-9 {
+		t.Errorf("got %+v, %v", e, err)
 	}
-	if _, _, err := Smoothness(func(x, y float64) float64 { return math.NaN() }); err == nil || !strings.Contains(err.Error(), "NaN at (") {
+}
+
+func TestNormAndBadValues(t *testing.T) {
+	if e, _ := Smoothness(func(x, y float64) float64 { return 3 }); math.Abs(e.Norm-3) > 1e-12 {
+		t.Errorf("norm %v, want 3", e.Norm)
+	}
+	if _, err := Smoothness(func(x, y float64) float64 { return math.NaN() }); err == nil || !strings.Contains(err.Error(), "NaN at (") {
 		t.Errorf("got %v", err)
 	}
 }
