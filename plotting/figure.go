@@ -25,15 +25,22 @@ type Figure struct {
 func single(p *panel) *Figure { return &Figure{panels: []*panel{p}} }
 
 // Row puts figures side by side. Four make two rows of two, and more make rows
-// of three. Animations in a row play together. The row holds the figures
+// of three, up to 60. Animations in a row play together. The row holds the figures
 // themselves, not copies: adjusting one adjusts the other.
 func Row(figures ...*Figure) *Figure {
 	row := &Figure{row: true}
 	for _, f := range figures {
 		row.panels = append(row.panels, f.all()...)
 	}
+	if n := len(row.panels); n > mostPanels {
+		p := newPanel()
+		p.note = fmt.Sprintf("a row has at most %d panels, not %d: show them in several rows", mostPanels, n)
+		row.panels = []*panel{p}
+	}
 	return row
 }
+
+const mostPanels = 60 // keeps a picture's memory within bounds
 
 // all returns the panels, of which there is always one.
 func (f *Figure) all() []*panel {

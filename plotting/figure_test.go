@@ -99,7 +99,7 @@ func TestAwkwardCurves(t *testing.T) {
 func TestBlankFiguresSayWhy(t *testing.T) {
 	for want, f := range map[string]*Figure{
 		"no data": Row(), "no finite values": line([]float64{1}, []float64{math.NaN()}), "logarithmic": line([]float64{1}, []float64{0}).LogY(),
-		"2 values of x but 1 of y": line([]float64{1, 2}, []float64{1}),
+		"at most 60": Row(make([]*Figure, 1000)...), "2 values of x but 1 of y": line([]float64{1, 2}, []float64{1}),
 	} {
 		if s := f.measure().sheets[0]; !strings.Contains(s.emptyNote(s.view()), want) {
 			t.Errorf("the note is %q, want %q", s.emptyNote(s.view()), want)
