@@ -26,7 +26,8 @@ func Example1(alpha float64) fpk.Problem { return exampleProblem(exact.Smooth(),
 //
 // summed over m, n ≥ 0 with λm = (2m+1)π. The paper prints the sign as (-1)^(mn),
 // which does not give a hat. The source is in Caputo form, div(F u); that is the
-// fractional integral of order 1-α of the paper's g.
+// fractional integral of order 1-α of the paper's g. It is not smooth at t = 0,
+// so BDF2 need not reach second order here.
 //
 // The problem's T may be changed. The exact solution is good to about 1e-8 at
 // any time. The source is a short sum of products; the error that this leaves

@@ -29,7 +29,7 @@ type probe struct {
 // the mesh, so any mesh that is not very coarse will do.
 func (s *sequence) probeTime() *probe {
 	scheme := s.method.Time
-	if scheme.Steps() <= 0 {
+	if scheme.Steps() <= 0 || scheme.Steps() > fpk.MaxSteps/2 {
 		return nil
 	}
 	base := s.runs[len(s.runs)-1]

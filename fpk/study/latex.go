@@ -8,7 +8,7 @@ import (
 // LaTeX returns the table as a LaTeX table environment that needs no packages.
 func (t *Table) LaTeX() string {
 	var out strings.Builder
-	fmt.Fprintf(&out, "\\begin{table}\n\\centering\\footnotesize\n\\caption{%s}\n", latexText(t.Title))
+	fmt.Fprintf(&out, "\\begin{table}\n\\centering\\footnotesize\\setlength{\\tabcolsep}{3pt}\n\\caption{%s}\n", latexText(t.Title))
 	for _, b := range t.blocks() {
 		fmt.Fprintf(&out, "\\medskip\n\\begin{tabular}{%s}\n\\hline\n", strings.Repeat("r", len(b.rows[0])))
 		row := func(cells []string) { out.WriteString(strings.Join(cells, " & ") + " \\\\\n") }

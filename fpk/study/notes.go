@@ -3,6 +3,7 @@ package study
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -89,32 +90,43 @@ func (s *sequence) noiseNote() string {
 	return ""
 }
 
-// warnings returns each distinct warning of the solutions, and says which solves
-// raised it.
+// warnings returns one warning of each kind: that of the finest solve to raise
+// it. Warnings are of one kind if they differ only in their numbers.
 func warnings(all []*sequence) []string {
-	var texts []string
-	raisedBy := map[string][]*run{}
+	type kind struct {
+		text   string
+		finest *run
+		runs   map[*run]bool
+	}
+	var kinds []*kind
+	byWords := map[string]*kind{}
 	for _, s := range all {
 		for _, r := range append(slices.Clip(s.runs), s.target) {
 			if r == nil {
 				continue
 			}
 			for _, text := range r.warnings {
-				if raisedBy[text] == nil {
-					texts = append(texts, text)
+				words := numbers.ReplaceAllString(text, "")
+				k := byWords[words]
+				if k == nil {
+					k = &kind{text, r, map[*run]bool{}}
+					kinds, byWords[words] = append(kinds, k), k
 				}
-				if !slices.Contains(raisedBy[text], r) {
-					raisedBy[text] = append(raisedBy[text], r)
+				if k.runs[r] = true; r.size() > k.finest.size() {
+					k.text, k.finest = text, r
 				}
 			}
 		}
 	}
-	for i, text := range texts {
-		if runs := raisedBy[text]; len(runs) == 1 {
-			texts[i] = fmt.Sprintf("Warning for %v: %s", runs[0], text)
-		} else {
-			texts[i] = fmt.Sprintf("Warning from %d solves: %s", len(runs), text)
+	var notes []string
+	for _, k := range kinds {
+		from := fmt.Sprint("for ", k.finest)
+		if len(k.runs) > 1 {
+			from = fmt.Sprintf("from %d solves, the finest being %v", len(k.runs), k.finest)
 		}
+		notes = append(notes, fmt.Sprintf("Warning %s: %s", from, k.text))
 	}
-	return texts
+	return notes
 }
+
+var numbers = regexp.MustCompile(`-?[0-9][-+.e0-9]*`)

@@ -86,8 +86,8 @@ func configure(problem fpk.Problem, method fpk.Method, options []Option) (*confi
 		}
 	}
 	switch {
-	case method.Mesh == nil:
-		return nil, nil, errors.New("study: Method.Mesh is nil; give the coarsest mesh, such as mesh.UnitSquare(4)")
+	case method.Mesh == nil || method.Mesh.NumTriangles() == 0:
+		return nil, nil, errors.New("study: Method.Mesh is missing; give the coarsest mesh, such as mesh.UnitSquare(4)")
 	case c.ctx == nil:
 		return nil, nil, errors.New("study: the context is nil; leave out the option Context")
 	case c.reference != nil && c.reference.Mesh == nil:

@@ -17,6 +17,7 @@ import (
 type run struct {
 	problem  fpk.Problem
 	method   fpk.Method
+	fallback fpk.Scheme // if it has steps, it replaces a time scheme that fails
 	solved   bool
 	final    fpk.State
 	warnings []string
@@ -66,6 +67,10 @@ func (r *run) solve(ctx context.Context) error {
 	}
 	defer memory.Release(size)
 	solution, err := fpk.SolveContext(ctx, r.problem, r.method)
+	if err != nil && r.fallback.Steps() > 0 && ctx.Err() == nil {
+		r.method.Time = r.fallback
+		solution, err = fpk.SolveContext(ctx, r.problem, r.method)
+	}
 	if err != nil {
 		return fmt.Errorf("study: %v: %w", r, err)
 	}

@@ -57,16 +57,20 @@ func inTime(v variant, levels int) (*sequence, error) {
 	if steps <= 0 {
 		return nil, fmt.Errorf("study: a study in time needs steps to halve, and Method.Time is %v; use fpk.BackwardEuler(10) or fpk.BDF2(10)", method.Time)
 	}
-	if steps > math.MaxInt32>>levels {
-		return nil, fmt.Errorf("study: %d levels from %d steps end at %.0f steps; use fewer of either", levels, steps, math.Ldexp(float64(steps), levels-1))
+	if steps > fpk.MaxSteps>>(levels-1) {
+		return nil, fmt.Errorf("study: %d levels from %d steps end at %.0f steps, and the limit is %d; use fewer of either",
+			levels, steps, math.Ldexp(float64(steps), levels-1), fpk.MaxSteps)
 	}
 	s := &sequence{variant: v, refinesTime: true, expected: pair{order, order}}
 	for level := range levels {
 		method.Time = method.Time.WithSteps(steps << level)
 		s.runs = append(s.runs, v.run(method))
 	}
+	finest := method.Time.Steps()
 	method.Time, method.PlainStepping = fpk.ExactInTime(), false
-	s.aimAt(method)
+	if s.aimAt(method); v.needsReference() && finest <= fpk.MaxSteps/16 {
+		s.target.fallback = fpk.BDF2(16 * finest) // for a source that ExactInTime cannot follow
+	}
 	s.probe = s.probeSpace()
 	return s, nil
 }

@@ -56,7 +56,8 @@ func Space(problem fpk.Problem, method fpk.Method, levels int, options ...Option
 //
 // With neither [Exact] nor [Reference], errors are measured against
 // [fpk.ExactInTime] on the same mesh, so that they are errors of time stepping
-// alone.
+// alone. If that cannot follow the problem's source, BDF2 with 16 times the last
+// row's steps takes its place.
 func Time(problem fpk.Problem, method fpk.Method, levels int, options ...Option) (*Table, error) {
 	c, variants, err := configure(problem, method, append(slices.Clip(options), option(func(c *config) { c.refinesTime = true })))
 	if err != nil {

@@ -136,6 +136,23 @@ func TestASingularCornerIsNotTakenForAFloor(t *testing.T) {
 	}
 }
 
+func TestWarningsOfOneKindAreMerged(t *testing.T) {
+	problem, _ := mode(0.5)
+	problem.Force = func(x, y float64) (float64, float64) { return 100, 0 }
+	table := fpk.Must(study.Space(problem, square(2, fpk.RT1, fpk.BackwardEuler(5)), 3, study.Alphas(0.3, 0.7)))
+	if strings.Count(strings.Join(table.Notes, ""), "Péclet") != 1 || !noted(table, "from 8 solves") {
+		t.Errorf("want one warning for all solves in\n%v", table)
+	}
+}
+
+func TestASourceTooFastForExactInTimeHasASteppedReference(t *testing.T) {
+	problem, _ := mode(0.5)
+	problem.Source = fpk.SeparableSource(fpk.SourceTerm{Space: bump, Time: func(t float64) float64 { return math.Sin(1e9 * t) }})
+	if table := fpk.Must(study.Time(problem, square(2, fpk.RT0, fpk.BackwardEuler(4)), 2)); !noted(table, "BDF2(128)") {
+		t.Errorf("want the reference named in\n%v", table)
+	}
+}
+
 func TestACloseReferenceIsPointedOut(t *testing.T) {
 	problem, _ := mode(0.5)
 	table := fpk.Must(study.Space(problem, square(4, fpk.RT0, fpk.ExactInTime()), 3, study.Reference(square(32, fpk.RT0, fpk.ExactInTime()))))
@@ -225,7 +242,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		"levels is 64":       failure(study.Time(problem, method, 64)),
 		"fewer levels":       failure(study.Space(problem, method, 16)),
 		"fewer of either":    failure(study.Time(problem, square(2, fpk.RT0, fpk.BDF2(1000)), 24)),
-		"Mesh is nil":        failure(study.Space(problem, fpk.Method{}, 3)),
+		"Mesh is missing":    failure(study.Space(problem, fpk.Method{}, 3)),
 		"steps to halve":     failure(study.Time(problem, square(2, fpk.RT0, fpk.ExactInTime()), 3)),
 		"share their":        failure(study.Time(problem, method, 3, study.Schemes(fpk.BackwardEuler(4), fpk.BDF2(5)))),
 		"use ForAlpha":       failure(study.Space(problem, method, 3, exact, study.Alphas(0.3, 0.5))),

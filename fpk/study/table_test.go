@@ -55,7 +55,7 @@ A note.
 0.25,α = 0.3,u,0.5,,quoted
 `,
 		table.LaTeX(): `\begin{table}
-\centering\footnotesize
+\centering\footnotesize\setlength{\tabcolsep}{3pt}
 \caption{Errors in h\({}^2\)}
 \medskip
 \begin{tabular}{rrrr}
