@@ -104,11 +104,15 @@ func measureOther(ctx context.Context, all []*sequence) error {
 		}
 		runs = append(runs, s.probe.finer)
 	}
-	if err := solveAll(ctx, runs, func(float64) {}); err != nil {
-		return err
+	// A probe may be past the solver's limits. The table stands without it.
+	failure := solveAll(ctx, runs, func(float64) {})
+	if failure != nil && ctx.Err() != nil {
+		return failure
 	}
 	for _, s := range all {
-		if p := s.probe; p != nil {
+		if p := s.probe; p != nil && !p.finer.solved {
+			s.unmeasured = failure
+		} else if p != nil {
 			d, err := distance(p.base.final, p.finer.final)
 			if err != nil {
 				return err

@@ -37,6 +37,9 @@ func (s *sequence) targetNote() string {
 }
 
 func (s *sequence) floorNote() string {
+	if s.unmeasured != nil {
+		return fmt.Sprintf("The error of the mesh could not be measured, and may be a floor (%v).", s.unmeasured)
+	}
 	var sizes []string
 	for q, name := range [...]string{"u", "the flux"} {
 		if s.limited(q) {

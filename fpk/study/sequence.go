@@ -28,6 +28,7 @@ type sequence struct {
 	errors      []pair  // NaN where there is nothing to measure against
 	steps       [2]pair // the distances between the last three runs, if mayBeInflated
 	other       pair    // the error of the other discretisation; 0 if it is small
+	unmeasured  error   // why that error could not be measured
 }
 
 func inSpace(v variant, meshes []*mesh.Mesh, levels int) *sequence {

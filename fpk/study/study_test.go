@@ -8,6 +8,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/fpklab/fpklab/fpk"
@@ -133,6 +134,21 @@ func TestASingularCornerIsNotTakenForAFloor(t *testing.T) {
 	table := fpk.Must(study.Space(problem, fpk.Method{Mesh: domain, Time: fpk.BDF2(100)}, 3))
 	if last(table.Columns[1].Orders) > 1.2 || noted(table, "floor") || !noted(table, "convex") {
 		t.Errorf("want a low order, no floor and the solver's warning in\n%v", table)
+	}
+}
+
+func TestATableOutlivesItsProbe(t *testing.T) {
+	problem, exact := mode(0.5)
+	var measuring atomic.Bool // the rows are solved by then, and the probe is not
+	problem.Initial = func(x, y float64) float64 {
+		if measuring.Load() {
+			return math.NaN()
+		}
+		return bump(x, y)
+	}
+	watched := study.Exact{U: func(x, y, t float64) float64 { measuring.Store(true); return exact.U(x, y, t) }}
+	if table := fpk.Must(study.Time(problem, square(2, fpk.RT0, fpk.BackwardEuler(50)), 2, watched)); !noted(table, "could not be measured") {
+		t.Errorf("want a note on the failed probe in\n%v", table)
 	}
 }
 
