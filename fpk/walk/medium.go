@@ -60,7 +60,7 @@ func (m *medium) at(p vec) (local, error) {
 	return l, nil
 }
 
-// gradient differentiates f, which is value at p. Unlike Problem.TotalForce it
+// gradient differentiates f, which is value at p. Unlike the solver it
 // takes one-sided differences: they need a third of the calls, and a walker may
 // stand at a wall beyond which f is not defined.
 func (m *medium) gradient(f func(x, y float64) float64, p vec, value float64) vec {
