@@ -157,9 +157,12 @@ func (r *reduction) grow(ctx context.Context) error {
 				continue
 			}
 			if m >= t.least {
-				// The prediction can be far too cautious, so a cheap trial is made now and then.
+				// The prediction can be far too cautious, so a trial is made now and then.
 				gap := r.gap(t)
-				trial := gap < 1e4*t.need && m >= max(20, t.tried*5/4) && !r.costly(m)
+				trial := m >= max(24, t.tried*4/3)
+				if r.costly(m) {
+					trial = m >= max(48, t.tried*3/2) && gap < 1e6*t.need
+				}
 				if !(gap <= t.need) && !trial {
 					t.least = m + 1 + m/24
 				}
