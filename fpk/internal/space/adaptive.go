@@ -77,6 +77,7 @@ type adaptive struct {
 	maxCells   int     // the budget for further cells
 	tolerance  float64 // on the distance from a quartic, relative to the root mean square
 	noise      float64 // a distance that is round-off
+	linear     bool    // the integrals are linear in the function, which is scalar
 	// The function is one of these two.
 	scalar func(x, y float64) float64
 	vector func(x, y float64) (a, b float64)
@@ -86,7 +87,7 @@ type adaptive struct {
 }
 
 // finest is the size of the smallest cells as a fraction of the domain's.
-const finest = 1.0 / 4096
+const finest = 1.0 / 2048
 
 // run returns the integrals, and whether the budget sufficed.
 func (a adaptive) run(ctx context.Context) (integrals []float64, resolved bool, err error) {
@@ -117,14 +118,24 @@ func (a adaptive) run(ctx context.Context) (integrals []float64, resolved bool, 
 		if level == 0 {
 			threshold = a.tolerance*size/math.Sqrt(a.mesh.Area()) + a.noise
 		}
-		var rough []int
+		var rough, tiny []int
 		for i, r := range roughness {
 			if r > threshold {
 				c := at(i)
 				if level < 3 || Triangle(a.mesh, c.t).Diameter()*math.Abs(c.part.Xr) > smallest {
 					rough = append(rough, i)
+				} else {
+					tiny = append(tiny, i)
 				}
 			}
+		}
+		if a.linear {
+			parallel.Do(len(tiny), grain, func(lo, hi int) {
+				v := new(sampled)
+				for _, i := range tiny[lo:hi] {
+					a.average(at(i), v, parts[i*a.width:][:a.width])
+				}
+			})
 		}
 		if budget -= 4 * len(rough); budget < 0 {
 			area := 0.0
@@ -152,6 +163,37 @@ func (a adaptive) run(ctx context.Context) (integrals []float64, resolved bool, 
 		cells, count, threshold = next, len(next), 2*threshold
 	}
 	return integrals, resolved, nil
+}
+
+// average integrates again over one of the smallest cells, which a jump still
+// crosses. A fixed rule errs the same way in every cell along a straight jump.
+// A lattice that is shifted differently in each cell has no such bias, so the
+// errors of neighbours cancel. The shift depends on the cell's place alone.
+func (a adaptive) average(c cell, v *sampled, dst []float64) {
+	const points, stride = 21, 13
+	shape := Triangle(a.mesh, c.t)
+	placed := shape.Of(c.part)
+	lo, _ := a.mesh.Bounds()
+	x, y := placed.Map(1.0/3, 1.0/3)
+	size := finest * Diameter(a.mesh)
+	x, y = (x-lo.X)/size, (y-lo.Y)/size
+	mean := 0.0
+	for k := range points {
+		_, r := math.Modf(0.7548777*x + 0.5698403*y + float64(k)/points)
+		_, s := math.Modf(0.4142136*x + 0.7320508*y + float64(k*stride)/points)
+		if r+s > 1 {
+			r, s = 1-r, 1-s
+		}
+		mean += a.scalar(placed.Map(inset+(1-3*inset)*r, inset+(1-3*inset)*s)) / points
+	}
+	if mean-mean != 0 {
+		return // the point of a singularity; the fixed rule missed it
+	}
+	for q := range v[0] {
+		v[0][q] = mean
+	}
+	clear(dst)
+	a.integrate(c, shape.Area(), v, dst)
 }
 
 func (c cell) split(into []cell) []cell {

@@ -17,7 +17,7 @@ func Project(ctx context.Context, m *mesh.Mesh, degree int, f func(x, y float64)
 	table := element.Degree8.Table(n, true)
 	integrals, resolved, err := adaptive{
 		mesh: m, components: 1, width: n, minCells: 2048, maxCells: 1 << 20, tolerance: 1e-5,
-		scalar: f,
+		scalar: f, linear: true,
 		integrate: func(c cell, area float64, v *sampled, dst []float64) {
 			scale := math.Sqrt(area) * 2 * c.part.Area()
 			if c.part == element.Reference {
