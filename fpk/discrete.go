@@ -24,6 +24,7 @@ type discrete struct {
 	initial  []float64
 	inputs   []evolve.Input
 
+	doubts   []string    // the warnings that put the values in doubt
 	reserved float64     // bytes
 	rough    []string    // the functions that projection could not resolve
 	signed   atomic.Bool // some of the data are negative
@@ -69,6 +70,7 @@ func discretize(ctx context.Context, p Problem, m Method, frozen bool) (*discret
 		}
 		d.inputs = append(d.inputs, in)
 	}
+	d.inspectData()
 	return d, nil
 }
 
@@ -167,12 +169,12 @@ func (d *discrete) initialState(ctx context.Context) ([]float64, error) {
 
 func (d *discrete) state(t float64, x []float64) State {
 	fx, fy := d.operator.Flux(x)
-	return State{T: t, U: d.field(x), Flux: Flux{fx, fy}}
+	return State{T: t, U: d.field(x), Flux: Flux{fx, fy, d.doubts}}
 }
 
 func (d *discrete) field(x []float64) Field {
 	o := d.operator
-	return Field{space.Function{Mesh: o.Mesh, Degree: o.Element.Degree, Coefficients: x[:o.Size():o.Size()]}}
+	return Field{space.Function{Mesh: o.Mesh, Degree: o.Element.Degree, Coefficients: x[:o.Size():o.Size()]}, d.doubts}
 }
 
 // explain adds the likely remedy to a failure of the solver.

@@ -14,7 +14,14 @@ import (
 // Field is a scalar function that is a polynomial on each triangle of a mesh,
 // and may jump between them. It is immutable. The zero Field has no mesh, and
 // its values, norm and integral are NaN.
-type Field struct{ f space.Function }
+type Field struct {
+	f      space.Function
+	doubts []string
+}
+
+// Warnings returns, for the u of a [State], those of the solution's warnings
+// that put its values in doubt.
+func (f Field) Warnings() []string { return slices.Clone(f.doubts) }
 
 // Mesh returns the field's mesh.
 func (f Field) Mesh() *mesh.Mesh { return f.f.Mesh }
@@ -116,13 +123,13 @@ func between(fs, gs []space.Function) (float64, error) {
 }
 
 // Add returns f + g. It panics unless both have the same mesh.
-func (f Field) Add(g Field) Field { return Field{combine(1, f.f, 1, g.f)} }
+func (f Field) Add(g Field) Field { return Field{f: combine(1, f.f, 1, g.f)} }
 
 // Sub returns f - g. It panics unless both have the same mesh.
-func (f Field) Sub(g Field) Field { return Field{combine(1, f.f, -1, g.f)} }
+func (f Field) Sub(g Field) Field { return Field{f: combine(1, f.f, -1, g.f)} }
 
 // Scale returns c f.
-func (f Field) Scale(c float64) Field { return Field{combine(c, f.f, 0, f.f)} }
+func (f Field) Scale(c float64) Field { return Field{combine(c, f.f, 0, f.f), f.doubts} }
 
 func combine(a float64, f space.Function, b float64, g space.Function) space.Function {
 	switch {
@@ -153,7 +160,7 @@ func (f Field) Gradient() Flux {
 		return Flux{}
 	}
 	x, y := f.f.Gradient()
-	return Flux{x, y}
+	return Flux{x: x, y: y}
 }
 
 // Coefficients returns the field's coordinates in a basis that is orthonormal

@@ -12,13 +12,19 @@ import (
 
 // Flux is a vector field whose components are each a [Field]. It is immutable.
 // In the flux of a solution the normal component is continuous across edges.
-type Flux struct{ x, y space.Function }
+type Flux struct {
+	x, y   space.Function
+	doubts []string
+}
+
+// Warnings is as [Field.Warnings].
+func (q Flux) Warnings() []string { return slices.Clone(q.doubts) }
 
 // Mesh returns the flux's mesh, which is nil for the zero Flux.
 func (q Flux) Mesh() *mesh.Mesh { return q.x.Mesh }
 
 // Components returns the x and y components.
-func (q Flux) Components() (x, y Field) { return Field{q.x}, Field{q.y} }
+func (q Flux) Components() (x, y Field) { return Field{q.x, q.doubts}, Field{q.y, q.doubts} }
 
 // At returns the vector at a point, or NaNs outside the mesh.
 func (q Flux) At(x, y float64) (qx, qy float64) {
@@ -36,7 +42,7 @@ func (q Flux) InTriangle(t int, x, y float64) (qx, qy float64) {
 }
 
 // Norm returns the L² norm.
-func (q Flux) Norm() float64 { return math.Hypot(Field{q.x}.Norm(), Field{q.y}.Norm()) }
+func (q Flux) Norm() float64 { return math.Hypot(Field{f: q.x}.Norm(), Field{f: q.y}.Norm()) }
 
 // String summarises the flux.
 func (q Flux) String() string {
@@ -51,12 +57,12 @@ func (q Flux) Magnitude() Field {
 	if q.x.Mesh == nil {
 		return Field{}
 	}
-	return Field{space.Magnitude(q.x, q.y)}
+	return Field{space.Magnitude(q.x, q.y), q.doubts}
 }
 
 // Divergence returns the divergence within each triangle.
 func (q Flux) Divergence() Field {
-	return Field{Field{q.x}.Gradient().x}.Add(Field{Field{q.y}.Gradient().y})
+	return Field{f: Field{f: q.x}.Gradient().x}.Add(Field{f: Field{f: q.y}.Gradient().y})
 }
 
 // OutOf returns the integral of the outward normal component over the edge of
@@ -86,13 +92,15 @@ func (q Flux) DistanceToFlux(r Flux) (float64, error) {
 }
 
 // Add returns q + r. It panics unless both have the same mesh.
-func (q Flux) Add(r Flux) Flux { return Flux{combine(1, q.x, 1, r.x), combine(1, q.y, 1, r.y)} }
+func (q Flux) Add(r Flux) Flux { return Flux{x: combine(1, q.x, 1, r.x), y: combine(1, q.y, 1, r.y)} }
 
 // Sub returns q - r. It panics unless both have the same mesh.
-func (q Flux) Sub(r Flux) Flux { return Flux{combine(1, q.x, -1, r.x), combine(1, q.y, -1, r.y)} }
+func (q Flux) Sub(r Flux) Flux { return Flux{x: combine(1, q.x, -1, r.x), y: combine(1, q.y, -1, r.y)} }
 
 // Scale returns c q.
-func (q Flux) Scale(c float64) Flux { return Flux{combine(c, q.x, 0, q.x), combine(c, q.y, 0, q.y)} }
+func (q Flux) Scale(c float64) Flux {
+	return Flux{x: combine(c, q.x, 0, q.x), y: combine(c, q.y, 0, q.y)}
+}
 
 // Coefficients returns the [Field.Coefficients] of the x component and then those of y.
 func (q Flux) Coefficients() []float64 { return slices.Concat(q.x.Coefficients, q.y.Coefficients) }

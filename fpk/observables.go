@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/space"
@@ -15,6 +16,7 @@ import (
 type Series struct {
 	Name      string
 	T, Values []float64
+	Warnings  []string // those of the solution that put its values in doubt
 }
 
 // Final returns the last value, or NaN if there is none.
@@ -40,7 +42,7 @@ func (s *Solution) observe(name string, linear func(u []float64) float64) Series
 	for n := range 2 {
 		values[n] += s.result.InitialWeight(n) * start
 	}
-	return Series{name, s.Times(), values}
+	return Series{name, s.Times(), values, slices.Clone(s.doubts)}
 }
 
 func (s *Solution) weighted(name string, weight space.Function) Series {
@@ -151,5 +153,6 @@ func (s *Solution) through(part string) (total, rate Series, err error) {
 		part = "the boundary"
 	}
 	totals, rates := s.result.Accumulate(func(x []float64) float64 { return s.operator.Through(edges, x) })
-	return Series{"escaped through " + part, s.Times(), totals}, Series{"outflow through " + part, s.Times()[1:], rates[1:]}, nil
+	return Series{"escaped through " + part, s.Times(), totals, slices.Clone(s.doubts)},
+		Series{"outflow through " + part, s.Times()[1:], rates[1:], slices.Clone(s.doubts)}, nil
 }

@@ -21,7 +21,7 @@ func validateProjection(m *mesh.Mesh, e Element, missing bool) error {
 }
 
 // Project returns P_h f, the L² projection of f onto the element's space for u.
-// Triangles that a jump of f cuts are subdivided, down to 1/4096 of the domain.
+// Triangles that a jump of f cuts are subdivided, down to 1/2048 of the domain.
 func Project(m *mesh.Mesh, e Element, f func(x, y float64) float64) (Field, error) {
 	if err := validateProjection(m, e, f == nil); err != nil {
 		return Field{}, err
@@ -30,7 +30,7 @@ func Project(m *mesh.Mesh, e Element, f func(x, y float64) float64) (Field, erro
 	if err != nil {
 		return Field{}, prefix(named("the function to project", err))
 	}
-	return Field{p}, nil
+	return Field{f: p}, nil
 }
 
 // Fortin returns Π_h w, the field in the element's flux space that has the
@@ -44,7 +44,7 @@ func Fortin(m *mesh.Mesh, e Element, w func(x, y float64) (wx, wy float64)) (Flu
 	if err != nil {
 		return Flux{}, prefix(named("the function to project", err))
 	}
-	return Flux{x, y}, nil
+	return Flux{x: x, y: y}, nil
 }
 
 // PiecewiseConstant returns the field that is values[t] on triangle t.
@@ -62,5 +62,5 @@ func PiecewiseConstant(m *mesh.Mesh, values []float64) (Field, error) {
 		}
 		f.Coefficients[t] = v * math.Sqrt(space.Triangle(m, t).Area())
 	}
-	return Field{f}, nil
+	return Field{f: f}, nil
 }

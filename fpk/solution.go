@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -25,14 +24,16 @@ func (s State) String() string {
 	return fmt.Sprintf("t = %.6g: ‖u‖ = %.6g, mass = %.6g, ‖σ‖ = %.6g", s.T, s.U.Norm(), s.U.Integral(), s.Flux.Norm())
 }
 
+// Warnings returns those of U.
+func (s State) Warnings() []string { return s.U.Warnings() }
+
 // Solution holds the solution at all times, compactly; a [State] is built when
 // it is asked for. It is safe for concurrent use.
 type Solution struct {
 	*discrete
-	result   *evolve.Result
-	warnings []string
-	elapsed  time.Duration
-	start    func() ([]float64, error) // the state at t = 0, whose flux takes a solve of its own
+	result  *evolve.Result
+	elapsed time.Duration
+	start   func() ([]float64, error) // the state at t = 0, whose flux takes a solve of its own
 
 	mu      sync.Mutex
 	earlier map[float64]func() (*evolve.Result, error) // for ExactInTime: runs by their final times
@@ -50,9 +51,6 @@ func (s *Solution) Problem() Problem { return s.problem }
 
 // Method returns the method that solved it.
 func (s *Solution) Method() Method { return s.method }
-
-// Warnings returns reasons to doubt the solution, each with its remedy.
-func (s *Solution) Warnings() []string { return slices.Clone(s.warnings) }
 
 // Times returns the time levels, from 0 to T. For ExactInTime they are 0 and
 // some 230 times from T/1000 up, closer together at the start.
@@ -177,7 +175,7 @@ func (s *Solution) String() string {
 	if stats.Reduced {
 		fmt.Fprintf(&b, ", a basis of %d, estimated error of the reduction %.0e", stats.BasisSize, stats.ErrorEstimate)
 	}
-	for _, w := range s.warnings {
+	for _, w := range s.Warnings() {
 		b.WriteString("\nWarning: " + w)
 	}
 	return b.String()

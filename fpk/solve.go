@@ -55,7 +55,7 @@ func solve(ctx context.Context, p Problem, m Method, frozen func(t float64) (Fie
 		return nil, d.explain(err)
 	}
 	s := newSolution(d, result)
-	if s.warnings, err = s.inspect(); err != nil {
+	if err := s.inspect(); err != nil {
 		return nil, d.explain(err)
 	}
 	s.elapsed = time.Since(start)

@@ -15,7 +15,7 @@ import (
 // infinity, which is the same for every α. It ignores Alpha and Method.Time.
 // Boundary data and a Caputo source keep their values at Problem.T. If all
 // walls reflect, the steady state has the mass of the initial data; otherwise
-// these are not needed. The State's T is +Inf.
+// these are not needed. The State's T is +Inf; look at its Warnings.
 func SteadyState(p Problem, m Method) (State, error) {
 	state, err := steadyState(context.Background(), p, m)
 	return state, prefix(err)
@@ -46,9 +46,8 @@ func steadyState(ctx context.Context, p Problem, m Method) (State, error) {
 	case err != nil:
 		return State{}, d.explain(err)
 	}
-	state := d.state(math.Inf(1), x)
-	if w := d.pecletWarning(); w != "" && d.negative(state.U, true) != "" {
-		return State{}, errors.New("the steady state comes out negative. " + w)
+	if w := d.negative(d.field(x), true); w != "" {
+		d.doubt("The steady state is clearly negative, though the data are not: " + w + ". Refine the mesh.")
 	}
-	return state, nil
+	return d.state(math.Inf(1), x), nil
 }

@@ -3,6 +3,7 @@ package fpk
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/evolve"
@@ -11,15 +12,33 @@ import (
 
 const tooSlow = "some region exchanges mass with the rest too slowly. Lower the barrier or the contrast in diffusivity, or solve separate pieces of the mesh one at a time"
 
-// inspect looks at the final time and a few before it, and returns the warnings.
-func (s *Solution) inspect() (warnings []string, err error) {
-	add := func(w string) {
-		if w != "" {
-			warnings = append(warnings, w)
-		}
+// Warnings returns reasons to doubt the solution, each with its remedy, and then
+// remarks on its mesh.
+func (s *Solution) Warnings() []string {
+	warnings := slices.Clone(s.doubts)
+	if !s.method.Mesh.Convex() {
+		warnings = append(warnings, "The domain is not convex, so the paper's theorems do not apply: the flux may be singular at inward corners, and convergence slower.")
 	}
-	add(s.pecletWarning())
+	return append(warnings, s.method.Mesh.Notes()...)
+}
 
+func (d *discrete) doubt(warning string) { d.doubts = append(d.doubts, warning) }
+
+// inspectData records the warnings that need no solve.
+func (d *discrete) inspectData() {
+	if w := d.pecletWarning(); w != "" {
+		d.doubt(w)
+	}
+	if contrast := d.operator.Survey.Contrast; contrast > 100 {
+		d.doubt(fmt.Sprintf("The diffusivity varies by a factor of %.2g inside one triangle, so the solution may be poor there. Let the mesh's edges follow its jumps, or refine the mesh.", contrast))
+	}
+	for _, name := range d.rough {
+		d.doubt(name + " is rough nearly everywhere on this mesh, so its projection is only approximate. Smooth it or refine the mesh.")
+	}
+}
+
+// inspect records the warnings that the final time and a few before it give.
+func (s *Solution) inspect() error {
 	last, start, end := s.result.Levels()-1, dense.Norm(s.initial), 0.0
 	u := make([]float64, s.operator.Size())
 	for _, n := range []int{last, last / 4, last / 16} {
@@ -28,48 +47,39 @@ func (s *Solution) inspect() (warnings []string, err error) {
 		}
 		clear(u)
 		if err := s.addLevel(n, 1, u); err != nil {
-			return nil, err
+			return err
 		}
 		norm := dense.Norm(u)
 		if !(norm < 1e300) {
-			return nil, evolve.ErrOverflow
+			return evolve.ErrOverflow
 		}
 		if n == last {
 			end = norm
 		}
 		if w := s.negative(s.field(u), n == last); w != "" && norm > 1e-12*start {
-			add(fmt.Sprintf("The density is clearly negative at t = %.4g, though the data are not: %s. The mesh is too coarse for the force or for so short a time; refine it.", s.result.Time(n), w))
+			s.doubt(fmt.Sprintf("The density is clearly negative at t = %.4g, though the data are not: %s. The mesh is too coarse for the force or for so short a time; refine it.", s.result.Time(n), w))
 			break
 		}
 	}
 	if s.result.InitialWeight(last) != 0 { // Final needs this and cannot fail
 		if _, err := s.start(); err != nil {
-			return nil, err
+			return err
 		}
 	}
 
 	switch {
 	case start == 0 && end == 0:
-		add("The solution is zero, since the data are zero at every point that was sampled. If they have a narrow peak, refine the mesh or use Problem.PointMasses.")
+		s.doubt("The solution is zero, since the data are zero at every point that was sampled. If they have a narrow peak, refine the mesh or use Problem.PointMasses.")
 	case end < 1e-12*start:
-		add(fmt.Sprintf("By the final time the solution has fallen to %.0e of its initial size, near round-off, so it may have few correct digits. Lower Problem.T to see it.", end/start))
+		s.doubt(fmt.Sprintf("By the final time the solution has fallen to %.0e of its initial size, near round-off, so it may have few correct digits. Lower Problem.T to see it.", end/start))
 	}
 	if s.result.RoundOff > 1e-4 {
-		add(fmt.Sprintf("Round-off may change the solution at late times by a relative %.0e: %s.", min(s.result.RoundOff, 1), tooSlow))
-	}
-	if contrast := s.operator.Survey.Contrast; contrast > 100 {
-		add(fmt.Sprintf("The diffusivity varies by a factor of %.2g inside one triangle, so the solution may be poor there. Let the mesh's edges follow its jumps, or refine the mesh.", contrast))
+		s.doubt(fmt.Sprintf("Round-off may change the solution at late times by a relative %.0e: %s.", min(s.result.RoundOff, 1), tooSlow))
 	}
 	if s.result.Error > 1e-8 {
-		add(fmt.Sprintf("Round-off limits the accuracy in time to about %.0e, since the problem is badly conditioned.", s.result.Error))
+		s.doubt(fmt.Sprintf("Round-off limits the accuracy in time to about %.0e, since the problem is badly conditioned.", s.result.Error))
 	}
-	for _, name := range s.rough {
-		add(name + " is rough nearly everywhere on this mesh, so its projection is only approximate. Smooth it or refine the mesh.")
-	}
-	if !s.method.Mesh.Convex() {
-		add("The domain is not convex, so the paper's theorems do not apply: the flux may be singular at inward corners, and convergence slower.")
-	}
-	return append(warnings, s.method.Mesh.Notes()...), nil
+	return nil
 }
 
 // pecletWarning says if drift dominates diffusion within some triangle. The

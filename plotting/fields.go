@@ -15,7 +15,7 @@ import (
 // triangles are not smoothed away. The colours are perceptually uniform, and
 // diverge about zero if both signs matter.
 func Field(u fpk.Field) *Figure {
-	return single(surfacePanel(u.Mesh(), "u(x, y)", surfaceOf(u), colourData{}))
+	return single(surfacePanel(u.Mesh(), "u(x, y)", surfaceOf(u), colourData{})).warn(u.Warnings())
 }
 
 func surfaceOf(u fpk.Field) surface { return tabulate(u.Mesh(), u.InTriangle, u.Degree()) }
@@ -29,15 +29,17 @@ func flowOf(q fpk.Flux) flow {
 // Contours draws a field's level lines at round values, with bands of colour
 // between them. It first averages the field where triangles meet, so that the
 // lines do not break there.
-func Contours(u fpk.Field) *Figure { return single(contourPanel(u.Mesh(), u.InTriangle, u.Degree())) }
+func Contours(u fpk.Field) *Figure {
+	return single(contourPanel(u.Mesh(), u.InTriangle, u.Degree())).warn(u.Warnings())
+}
 
 // Flux draws a flux as arrows, over its magnitude in colour.
-func Flux(q fpk.Flux) *Figure { return single(flowOf(q).panel("Flux", flow.arrows)) }
+func Flux(q fpk.Flux) *Figure { return single(flowOf(q).panel("Flux", flow.arrows)).warn(q.Warnings()) }
 
 // Streamlines draws evenly spaced lines that follow a flux, over its magnitude
 // in colour.
 func Streamlines(q fpk.Flux) *Figure {
-	return single(flowOf(q).panel("Streamlines of the flux", flow.streamlines))
+	return single(flowOf(q).panel("Streamlines of the flux", flow.streamlines)).warn(q.Warnings())
 }
 
 // Cut draws fields along the segment from (x0, y0) to (x1, y1), with their jumps
@@ -66,6 +68,7 @@ func Cut(x0, y0, x1, y1 float64, fields ...fpk.Field) *Figure {
 			continue
 		}
 		meshes++
+		p.warnings = append(p.warnings, u.Warnings()...)
 		c.x, c.y = section(u.Mesh(), u.InTriangle, mesh.Point{X: x0, Y: y0}, mesh.Point{X: x1, Y: y1})
 		for i, s := range c.x {
 			c.x[i] = from + s*(to-from)
@@ -95,6 +98,9 @@ func Curves(series ...fpk.Series) *Figure {
 		chart.Title = capital(series[0].Name) + " and " + series[1].Name
 	}
 	f := Chart(chart)
+	for _, s := range series {
+		f.warn(s.Warnings)
+	}
 	if alike && series[0].Name != "" {
 		f.Title(capital(series[0].Name) + " against time").YLabel(series[0].Name).Legend()
 	}
@@ -139,6 +145,7 @@ func Animate(sol *fpk.Solution, times ...float64) *Figure {
 			return single(p)
 		}
 		colours.survey(m, state.U.InTriangle)
+		p.warnings = state.Warnings()
 		captions = append(captions, "t = "+number(t))
 	}
 	p.colours, p.captions = &colours, captions

@@ -60,6 +60,11 @@ func (f *Figure) each(change func(*panel)) *Figure {
 	return f
 }
 
+// warn attaches warnings, which Show displays under the picture.
+func (f *Figure) warn(warnings []string) *Figure {
+	return f.each(func(p *panel) { p.warnings = append(p.warnings, warnings...) })
+}
+
 // Title sets the title. That of a Row stands above its panels' own.
 func (f *Figure) Title(s string) *Figure {
 	if f != nil && f.row {

@@ -29,10 +29,11 @@ var (
 type panel struct {
 	plot *plot.Plot
 
-	layers []func(view) // drawn in order, under the curves
-	curves []*curve
-	slopes []float64
-	note   string // why there is nothing to see
+	layers   []func(view) // drawn in order, under the curves
+	curves   []*curve
+	slopes   []float64
+	note     string   // why there is nothing to see
+	warnings []string // of the solutions that the data come from
 
 	domain           bool     // the axes are x and y, in true proportion
 	xData, yData     interval // what the layers cover

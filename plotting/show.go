@@ -20,7 +20,8 @@ import (
 //
 // In a notebook, a Figure is a picture, and a solution is a summary with its
 // warnings. Any other item is shown by its HTML method if it has one, and as
-// text if not. If it has a Charts method, those are drawn after it.
+// text if not. If it has a Charts method, those are drawn after it. Warnings
+// that put the data of a picture in doubt follow at the end.
 //
 // Outside a notebook, Show prints each item's text. It saves each picture as a
 // new PNG file in the temporary folder, and prints the file's name.
@@ -28,6 +29,9 @@ func Show(items ...fmt.Stringer) {
 	var outputs []notebook.Output
 	for _, item := range items {
 		outputs = append(outputs, outputsOf(item)...)
+	}
+	for _, w := range figureWarnings(items) {
+		outputs = append(outputs, notebook.Output{Text: "Warning: " + w, HTML: warningHTML(w)})
 	}
 	if c := collector.Load(); c != nil {
 		c.mu.Lock()
@@ -37,6 +41,32 @@ func Show(items ...fmt.Stringer) {
 	}
 	deliver(outputs)
 }
+
+// figureWarnings returns the warnings of the figures' data, each once, without
+// those that another item shows.
+func figureWarnings(items []fmt.Stringer) (warnings []string) {
+	var shown []string
+	for _, item := range items {
+		if f, ok := item.(*Figure); ok {
+			for _, p := range f.all() {
+				warnings = append(warnings, p.warnings...)
+			}
+		} else if w, ok := item.(interface{ Warnings() []string }); ok && !isNil(item) {
+			shown = append(shown, w.Warnings()...)
+		}
+	}
+	return slices.DeleteFunc(warnings, func(w string) bool {
+		shown = append(shown, w)
+		return slices.Index(shown, w) < len(shown)-1
+	})
+}
+
+func isNil(item fmt.Stringer) bool {
+	v := reflect.ValueOf(item)
+	return !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil()
+}
+
+func warningHTML(w string) string { return notebook.Notice("fpk-warning", "#e69f00", "Warning", w) }
 
 // collector, while Explore runs the user's function, takes what it shows.
 var collector atomic.Pointer[collection]
@@ -83,7 +113,7 @@ func printOutput(w io.Writer, o notebook.Output) error {
 }
 
 func outputsOf(item fmt.Stringer) []notebook.Output {
-	if v := reflect.ValueOf(item); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
+	if isNil(item) {
 		return []notebook.Output{{Text: "nothing to show: the value is nil (did the call that made it return an error?)"}}
 	}
 	o := notebook.Output{Text: item.String()}
@@ -123,7 +153,7 @@ func summaryHTML(summary string, warnings []string) string {
 	}
 	s := `<pre style="margin:0;white-space:pre-wrap">` + html.EscapeString(strings.TrimRight(strings.Join(lines, ""), "\n")) + `</pre>`
 	for _, w := range warnings {
-		s += notebook.Notice("fpk-warning", "#e69f00", "Warning", w)
+		s += warningHTML(w)
 	}
 	return s
 }

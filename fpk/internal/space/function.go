@@ -118,6 +118,12 @@ func (f Function) Range() (lo, hi float64) {
 // Combine returns a f + b g for functions on one mesh.
 func Combine(a float64, f Function, b float64, g Function) Function {
 	sum := New(f.Mesh, max(f.Degree, g.Degree))
+	if f.Degree == g.Degree {
+		for i, v := range f.Coefficients {
+			sum.Coefficients[i] = a*v + b*g.Coefficients[i]
+		}
+		return sum
+	}
 	for t := range f.Mesh.NumTriangles() {
 		dst := sum.On(t)
 		for i, v := range f.On(t) {
