@@ -19,8 +19,8 @@ type continuum struct {
 	alpha, end float64
 	grid       []float64
 	derivative [degree][degree]float64
-	q, t       [degree][degree]complex128 // its Schur form
-	strength   []float64                  // the weight of each row of the table of moments
+	schurForm
+	recall []float64 // the table of moments, times the weight of each exponential
 }
 
 // Window is the earliest time, as a fraction of T, for which a run is right.
@@ -43,7 +43,7 @@ func (s span) divisible() bool { return s.level < maxLevel && s.length() > 0x1p-
 
 func newContinuum(alpha, end float64) *continuum {
 	c := &continuum{alpha: alpha, end: end, derivative: derivativeMatrix(alpha), grid: []float64{0}}
-	c.q, c.t = schur(&c.derivative)
+	c.schurForm = newSchurForm(&c.derivative)
 	for i := range 40 {
 		c.grid = append(c.grid, 1e-3*math.Pow(50, float64(i)/40))
 	}
@@ -52,8 +52,10 @@ func newContinuum(alpha, end float64) *continuum {
 	}
 	// t^(-α-1)/Γ(-α) = -sin(πα)/π ∫ x^α exp(-x t) dx, by the trapezoidal rule in log x.
 	const spacing = math.Ln2 / perOctave
-	for _, x := range moments().x {
-		c.strength = append(c.strength, spacing*math.Sin(math.Pi*min(alpha, 1-alpha))/math.Pi*math.Pow(x, alpha-1))
+	table, scale := moments(), spacing*math.Sin(math.Pi*min(alpha, 1-alpha))/math.Pi
+	c.recall = make([]float64, len(table.moments))
+	for i, x := range table.x {
+		dense.Axpy(scale*math.Pow(x, alpha-1), table.moments[i*degree:][:degree], c.recall[i*degree:])
 	}
 	return c
 }

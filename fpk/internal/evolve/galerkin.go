@@ -2,7 +2,6 @@ package evolve
 
 import (
 	"math"
-	"math/cmplx"
 	"sync"
 )
 
@@ -64,58 +63,6 @@ func derivativeMatrix(alpha float64) (s [degree][degree]float64) {
 	return s
 }
 
-// schur returns a unitary q and an upper triangular t with s = q t q*, by the QR
-// algorithm with Wilkinson's shift. gonum has no complex Schur form.
-func schur(s *[degree][degree]float64) (q, t [degree][degree]complex128) {
-	for i := range degree {
-		q[i][i] = 1
-		for j := range degree {
-			t[i][j] = complex(s[i][j], 0)
-		}
-	}
-	rotate := func(i, j int, x, y complex128) { // the rotation in plane i, j that takes (x, y) to (r, 0)
-		r := complex(math.Hypot(cmplx.Abs(x), cmplx.Abs(y)), 0)
-		if r == 0 {
-			return
-		}
-		c, d := x/r, y/r
-		for k := range degree {
-			t[i][k], t[j][k] = cmplx.Conj(c)*t[i][k]+cmplx.Conj(d)*t[j][k], c*t[j][k]-d*t[i][k]
-		}
-		for _, m := range []*[degree][degree]complex128{&t, &q} {
-			for k := range degree {
-				m[k][i], m[k][j] = m[k][i]*c+m[k][j]*d, m[k][j]*cmplx.Conj(c)-m[k][i]*cmplx.Conj(d)
-			}
-		}
-	}
-	for k := range degree - 2 {
-		for i := k + 2; i < degree; i++ {
-			rotate(k+1, i, t[k+1][k], t[i][k])
-		}
-	}
-	negligible := func(i int) bool { return cmplx.Abs(t[i][i-1]) <= 2e-16*(cmplx.Abs(t[i][i])+cmplx.Abs(t[i-1][i-1])) }
-	for last, sweeps := degree-1, 0; last > 0; sweeps++ {
-		if negligible(last) || sweeps > 100*degree {
-			last--
-			continue
-		}
-		first := last - 1
-		for first > 0 && !negligible(first) {
-			first--
-		}
-		half, product := (t[last-1][last-1]-t[last][last])/2, t[last-1][last]*t[last][last-1]
-		root := cmplx.Sqrt(half*half + product)
-		if cmplx.Abs(half+root) < cmplx.Abs(half-root) {
-			root = -root
-		}
-		rotate(first, first+1, t[first][first]-t[last][last]+product/(half+root), t[first+1][first])
-		for k := first + 1; k < last; k++ {
-			rotate(k, k+1, t[k][k-1], t[k+1][k-1])
-		}
-	}
-	return q, t
-}
-
 // The memory of the past is a sum of exponentials whose rates, in units of 1/T,
 // are the powers of 2^(1/perOctave) from 2^slowest to 2^fastest. A span's length
 // is T/2^level, so one table of moments serves every span and every α.
@@ -127,7 +74,7 @@ const (
 	modes     = perOctave*(fastest-slowest) + 1
 )
 
-// moments holds x ∫ exp(-x r) L_k(r) dr over [0, 1], a row for each x from
+// momentTable holds x ∫ exp(-x r) L_k(r) dr over [0, 1], a row for each x from
 // 2^(slowest-maxLevel) up, and exp(-x).
 type momentTable struct{ x, decay, moments []float64 }
 

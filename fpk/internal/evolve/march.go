@@ -3,7 +3,6 @@ package evolve
 import (
 	"context"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
@@ -24,8 +23,8 @@ type march struct {
 
 	signal, g    [degree]float64 // the input and G on the span tried last
 	load, y, w   []float64
-	weighted     []float64
-	rotated, hys []complex128
+	rotated, hys []float64 // Y and Y Hᵀ in the Schur basis: a real and an imaginary row for each vector
+	column       []complex128
 }
 
 func newMarch(c *continuum, s *small, kind Kind, weight float64) *march {
@@ -33,8 +32,8 @@ func newMarch(c *continuum, s *small, kind Kind, weight float64) *march {
 	return &march{
 		continuum: c, system: s, kind: kind, weight: weight, memory: make([]float64, modes*s.size),
 		load: make([]float64, n), y: make([]float64, n), w: make([]float64, n),
-		rotated: make([]complex128, s.size), hys: make([]complex128, n),
-		weighted: make([]float64, modes*s.size), factored: -1,
+		rotated: make([]float64, 2*n), hys: make([]float64, 2*n), column: make([]complex128, s.size),
+		factored: -1,
 	}
 }
 
@@ -94,21 +93,15 @@ func (m *march) try(s span, input []float64) {
 	copy(m.signal[:], input)
 
 	clear(m.load)
-	table, first := moments(), perOctave*(maxLevel-s.level)
-	weighted := m.weighted
-	for j := range modes {
-		strength := m.strength[first+j]
-		if j == modes-1 { // it stands for all faster ones, and at α = 1 is the upwind term
-			strength = 1
-			if m.alpha < 1 {
-				strength = m.strength[first+j] / -math.Expm1(-(1-m.alpha)*math.Ln2/perOctave)
-			}
-		}
-		for i, v := range m.memory[j*size:][:size] {
-			weighted[j*size+i] = strength * v
-		}
+	first := perOctave * (maxLevel - s.level)
+	const last = modes - 1
+	dense.TMulAdd(degree, size, last, scale, m.recall[first*degree:], degree, m.memory, size, m.load, size)
+	// The last exponential stands for all faster ones, and at α = 1 is the upwind term.
+	tail, weights := 1.0, moments().moments[(first+last)*degree:]
+	if m.alpha < 1 {
+		tail, weights = -1/math.Expm1(-(1-m.alpha)*math.Ln2/perOctave), m.recall[(first+last)*degree:]
 	}
-	dense.TMulAdd(degree, size, modes, scale, table.moments[first*degree:], degree, weighted, size, m.load, size)
+	dense.TMulAdd(degree, size, 1, scale*tail, weights, degree, m.memory[last*size:], size, m.load, size)
 
 	var f [degree]float64
 	clear(m.g[:])
@@ -147,34 +140,29 @@ func (m *march) try(s span, input []float64) {
 // sylvester solves scale S Y Hᵀ + Y Aᵀ = load by the Schur form of S.
 func (m *march) sylvester(level int, scale float64) {
 	size := m.system.size
-	clear(m.y)
+	const pairs = 2 * degree
+	clear(m.rotated)
+	clear(m.hys)
+	dense.TMulAdd(pairs, size, degree, 1, m.basis[:], pairs, m.load, size, m.rotated, size)
 	for i := degree - 1; i >= 0; i-- {
-		row := m.rotated
-		clear(row)
-		for k := range degree {
-			c := cmplx.Conj(m.q[k][i])
-			for j, v := range m.load[k*size:][:size] {
-				row[j] += complex(real(c)*v, imag(c)*v)
-			}
-		}
-		for k := i + 1; k < degree; k++ {
-			c := complex(scale, 0) * m.t[i][k]
-			for j, v := range m.hys[k*size:][:size] {
-				row[j] -= c * v
-			}
+		rows, later := m.rotated[2*i*size:][:2*size], 2*(i+1)
+		if later < pairs {
+			dense.MulAdd(2, size, pairs-later, -scale, m.triangle[2*i*pairs+later:], pairs, m.hys[later*size:], size, rows, size)
 		}
 		if level != m.factored {
-			m.system.factor(complex(scale, 0)*m.t[i][i], &m.pencils[i])
+			m.system.factor(complex(scale, 0)*m.eigenvalues[i], &m.pencils[i])
 		}
-		m.pencils[i].solve(row)
-		m.system.apply(row, m.hys[i*size:][:size])
-		for k := range degree {
-			c, y := m.q[k][i], m.y[k*size:][:size]
-			for j, v := range row {
-				y[j] += real(c)*real(v) - imag(c)*imag(v)
-			}
+		for j := range m.column {
+			m.column[j] = complex(rows[j], rows[size+j])
 		}
+		m.pencils[i].solve(m.column)
+		for j, v := range m.column {
+			rows[j], rows[size+j] = real(v), imag(v)
+		}
+		dense.MulAddT(2, size, size, 1, rows, size, m.system.h, size, m.hys[2*i*size:], size)
 	}
+	clear(m.y)
+	dense.MulAdd(degree, size, pairs, 1, m.basis[:], pairs, m.rotated, size, m.y, size)
 	m.factored = level
 	clear(m.w)
 	dense.MulAddT(degree, size, size, 1, m.y, size, m.system.h, size, m.w, size)
@@ -201,9 +189,14 @@ func (m *march) accept(s span, p *path) {
 	m.integral += m.weight * m.end * s.length() * m.signal[0]
 	table, first := moments(), perOctave*(maxLevel-s.level)
 	for j, decay := range table.decay[first:][:modes] {
-		row := m.memory[j*size:][:size]
-		for i := range row {
-			row[i] *= decay
+		if decay == 0 {
+			clear(m.memory[j*size:])
+			break
+		}
+		if row := m.memory[j*size:][:size]; decay < 1 {
+			for i := range row {
+				row[i] *= decay
+			}
 		}
 	}
 	dense.MulAdd(modes, size, degree, 1, table.moments[first*degree:], degree, m.w, size, m.memory, size)
