@@ -6,12 +6,14 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/fpklab/fpklab/fpk/study"
+	"github.com/fpklab/fpklab/internal/parallel"
 )
 
 // Report computes the paper's tables, its figure, the variants of Tables 3 and
-// 5, and all checks, and writes each to w as text when it is ready. It returns
+// 5, and all checks, and writes them to w as text, in that order. It returns
 // an error if a table lacks the predicted orders or a check does not come out as
 // expected; the rest is written all the same.
 func Report(ctx context.Context, w io.Writer) error {
@@ -52,27 +54,44 @@ func reportChecks(ctx context.Context) ([]reportItem, error) {
 }
 
 func report(ctx context.Context, w io.Writer, parts []reportPart) error {
-	var unexpected []string
-	count := 0
-	for _, part := range parts {
-		items, err := part(ctx)
+	var (
+		mu         sync.Mutex
+		ready      = map[int][]reportItem{}
+		next       int // the part to be written next
+		count      int
+		unexpected []string
+	)
+	// The parts overlap, so that no core waits through another's serial stretches.
+	err := parallel.For(ctx, len(parts), 1, func(i, _ int) error {
+		items, err := parts[i](ctx)
 		if err != nil {
 			return err
 		}
-		for _, item := range items {
-			if _, err := fmt.Fprintf(w, "%s\n\n\n", strings.TrimSpace(item.text)); err != nil {
-				return err
-			}
-			if count++; !item.asExpected {
-				name, _, _ := strings.Cut(strings.TrimSpace(item.text), "\n")
-				unexpected = append(unexpected, name)
+		mu.Lock()
+		defer mu.Unlock()
+		ready[i] = items
+		for items, ok := ready[next]; ok; items, ok = ready[next] {
+			next++
+			for _, item := range items {
+				text := strings.TrimSpace(item.text)
+				if _, err := fmt.Fprintf(w, "%s\n\n\n", text); err != nil {
+					return err
+				}
+				if count++; !item.asExpected {
+					name, _, _ := strings.Cut(text, "\n")
+					unexpected = append(unexpected, name)
+				}
 			}
 		}
+		return nil
+	})
+	if err != nil {
+		return err
 	}
 	if len(unexpected) > 0 {
 		return fmt.Errorf("%d of %d tables and checks did not come out as expected:\n  %s", len(unexpected), count, strings.Join(unexpected, "\n  "))
 	}
-	_, err := fmt.Fprintf(w, "All %d tables and checks came out as expected.\n", count)
+	_, err = fmt.Fprintf(w, "All %d tables and checks came out as expected.\n", count)
 	return err
 }
 

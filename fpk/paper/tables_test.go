@@ -143,7 +143,7 @@ func TestReportFailsOnAWrongOrderAndStillPrintsTheRest(t *testing.T) {
 	for _, wrong := range []float64{1.7, 2.3, math.NaN()} {
 		var out strings.Builder
 		err := report(t.Context(), &out, []reportPart{part("Wrong", wrong), part("Right", 1.98)})
-		if err == nil || !strings.Contains(err.Error(), "1 of 2") || !strings.Contains(err.Error(), "Wrong") || !strings.Contains(out.String(), "Right") {
+		if err == nil || !strings.Contains(err.Error(), "1 of 2") || !strings.Contains(err.Error(), "Wrong") || !strings.HasPrefix(out.String(), "Wrong") || !strings.Contains(out.String(), "Right") {
 			t.Errorf("order %g: got error %v and\n%s", wrong, err, &out)
 		}
 	}
