@@ -13,13 +13,21 @@ type Field struct {
 	weights []float64
 	dilated bool
 	cells   []atomic.Pointer[cell]
+	strips  []atomic.Pointer[strip] // one for each panel in x
 }
 
 // A cell holds the coefficient of ξⁱ ηᵏ at [i][k].
 type cell [order]polynomial
 
+// A strip holds a panel's polynomials times their weights, a row for each power.
+type strip [order * heatTimes]float64
+
 func (s *Solution) field(weights []float64) *Field {
-	return &Field{x: s.x, y: s.y, weights: weights, cells: make([]atomic.Pointer[cell], len(s.x.panels)*len(s.y.panels))}
+	return &Field{
+		x: s.x, y: s.y, weights: weights,
+		cells:  make([]atomic.Pointer[cell], len(s.x.panels)*len(s.y.panels)),
+		strips: make([]atomic.Pointer[strip], len(s.x.panels)),
+	}
 }
 
 // U returns the value of the field.
@@ -54,7 +62,7 @@ func (f *Field) Flux(x, y float64) (qx, qy float64) {
 
 // Dilated returns div(u (x, y)), the drift term of the paper's force.
 func (f *Field) Dilated() *Field {
-	return &Field{f.x, f.y, f.weights, true, make([]atomic.Pointer[cell], len(f.cells))}
+	return &Field{f.x, f.y, f.weights, true, make([]atomic.Pointer[cell], len(f.cells)), f.strips}
 }
 
 func (f *Field) cell(i, k int) *cell {
@@ -62,21 +70,26 @@ func (f *Field) cell(i, k int) *cell {
 	c := slot.Load()
 	if c == nil {
 		// Two goroutines may both get here; they store the same numbers.
-		c = f.tabulate(&f.x.panels[i], &f.y.panels[k])
+		c = f.tabulate(f.strip(i), &f.x.panels[i], &f.y.panels[k])
 		slot.Store(c)
 	}
 	return c
 }
 
-func (f *Field) tabulate(px, py *panel) *cell {
-	var weighted [order * heatTimes]float64
-	var product [order * order]float64
-	xs := px.polynomials()
-	for j, w := range f.weights {
-		for i, v := range xs[j*order:][:order] {
-			weighted[i*heatTimes+j] = w * v
+func (f *Field) strip(i int) *strip {
+	weighted := f.strips[i].Load()
+	if weighted == nil {
+		weighted = new(strip)
+		for n, v := range f.x.panels[i].polynomials() {
+			weighted[n%order*heatTimes+n/order] = f.weights[n/order] * v
 		}
+		f.strips[i].Store(weighted)
 	}
+	return weighted
+}
+
+func (f *Field) tabulate(weighted *strip, px, py *panel) *cell {
+	var product [order * order]float64
 	dense.MulAdd(order, order, heatTimes, 1, weighted[:], heatTimes, py.polynomials(), order, product[:], order)
 	c := new(cell)
 	for i := range c {
