@@ -110,7 +110,7 @@ func BackwardEuler(steps int) Scheme { return Scheme{"BackwardEuler", 1, steps} 
 // formula generates, on equal steps. A correction of the first step keeps it of
 // second order for rough data too. The first few levels of rough data are
 // poor, and the very first may be negative. Sources and boundary data are also
-// evaluated at t = 0.
+// evaluated at t = 0, and must be smooth in time there for the second order.
 func BDF2(steps int) Scheme { return Scheme{"BDF2", 2, steps} }
 
 // ExactInTime gives the paper's semidiscrete solution, which has no error in

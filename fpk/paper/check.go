@@ -113,14 +113,14 @@ func (c Check) rows() [][]string {
 			verdict += ", as expected"
 		}
 		// Adding 0 turns -0 into 0.
-		rows = append(rows, []string{f.Subject, fmt.Sprintf("%s %.4g", relation, f.Predicted+0), chkNumber(f), verdict, f.Detail})
+		rows = append(rows, []string{f.Subject, fmt.Sprintf("%s %.4g", relation, f.Predicted+0), formatMeasured(f), verdict, f.Detail})
 	}
 	return rows
 }
 
-// chkNumber formats a measurement: a rate to three decimals, anything held to
+// formatMeasured formats a measurement: a rate to three decimals, anything held to
 // round-off to four digits.
-func chkNumber(f Finding) string {
+func formatMeasured(f Finding) string {
 	if f.Tolerance < 1e-3 {
 		return fmt.Sprintf("%.4g", f.Measured+0)
 	}

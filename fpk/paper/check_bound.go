@@ -8,36 +8,36 @@ import (
 	"github.com/fpklab/fpklab/fpk/study"
 )
 
-// chkBound is the right side h^h τ^tau t^t of an estimate, without its constant.
-type chkBound struct{ h, tau, t float64 }
+// powerBound is the right side h^h τ^tau t^t of an estimate, without its constant.
+type powerBound struct{ h, tau, t float64 }
 
 // spaceBound returns the paper's bound on the semidiscrete error of u or the flux.
-func (d *chkCase) spaceBound(quantity int) chkBound {
+func (d *dataCase) spaceBound(quantity int) powerBound {
 	order, derivatives := 2.0, 2.0
-	if quantity == chkFlux && d.delta >= 1 {
+	if quantity == quantityFlux && d.delta >= 1 {
 		derivatives = 3
-	} else if quantity == chkFlux {
+	} else if quantity == quantityFlux {
 		order = 1
 	}
 	return d.bound(order, derivatives)
 }
 
 // bound returns h^order t^(-α(derivatives-δ)/2).
-func (d *chkCase) bound(order, derivatives float64) chkBound {
-	return chkBound{h: order + d.wrong.h, t: d.alpha*(d.delta-derivatives)/2 + d.wrong.t}
+func (d *dataCase) bound(order, derivatives float64) powerBound {
+	return powerBound{h: order + d.wrong.h, t: d.alpha*(d.delta-derivatives)/2 + d.wrong.t}
 }
 
 // timeBound returns the paper's bound on what time stepping adds to the error.
-func (d *chkCase) timeBound(quantity int) chkBound {
+func (d *dataCase) timeBound(quantity int) powerBound {
 	derivatives := 0.0
-	if quantity == chkFlux {
+	if quantity == quantityFlux {
 		derivatives = 1
 	}
-	return chkBound{tau: 1 + d.wrong.tau, t: d.alpha*(d.delta-derivatives)/2 - 1 + d.wrong.t}
+	return powerBound{tau: 1 + d.wrong.tau, t: d.alpha*(d.delta-derivatives)/2 - 1 + d.wrong.t}
 }
 
 // value returns the bound for run r at t^α = s.
-func (c *checker) value(b chkBound, r chkRun, s float64) float64 {
+func (c *checker) value(b powerBound, r runKey, s float64) float64 {
 	v := math.Pow(float64(r.cells), -b.h) * math.Pow(c.time(s), b.t)
 	if r.steps > 0 {
 		v *= math.Pow(c.time(r.end)/float64(r.steps), b.tau)
@@ -45,37 +45,37 @@ func (c *checker) value(b chkBound, r chkRun, s float64) float64 {
 	return v
 }
 
-// chkLadder returns the values of t^α at which a semidiscrete error is measured,
+// timeLadder returns the values of t^α at which a semidiscrete error is measured,
 // from the latest to the earliest.
-func chkLadder(cells int) []float64 {
+func timeLadder(cells int) []float64 {
 	var ladder []float64
-	for s := chkLate; s >= chkEarly(cells); s /= 4 {
+	for s := latest; s >= earliest(cells); s /= 4 {
 		ladder = append(ladder, s)
 	}
 	return ladder
 }
 
-func chkWidths(meshes []int) []float64 {
-	return chkMap(meshes, func(cells int) float64 { return 1 / float64(cells) })
+func meshWidths(meshes []int) []float64 {
+	return mapped(meshes, func(cells int) float64 { return 1 / float64(cells) })
 }
 
 // bounded adds the finding that the ratios, one for each mesh, stay bounded.
 func (c *Check) bounded(subject string, meshes []int, ratios []float64) {
-	c.Findings = append(c.Findings, chkStaysBounded(subject, ratios))
+	c.Findings = append(c.Findings, staysBounded(subject, ratios))
 	c.drawRatios(subject, meshes, ratios)
 }
 
 func (c *Check) drawRatios(subject string, meshes []int, ratios []float64) {
-	if slices.Min(ratios) >= chkNil {
+	if slices.Min(ratios) >= negligibleRatio {
 		c.draw(study.Chart{Title: "The largest ratio of the two sides", XLabel: "h", YLabel: "left side / right side", LogX: true, LogY: true},
-			study.Curve{Label: subject, X: chkWidths(meshes), Y: ratios, Markers: true})
+			study.Curve{Label: subject, X: meshWidths(meshes), Y: ratios, Markers: true})
 	}
 }
 
 // order adds the finding that the errors fall at the given order in the
 // variable, whose values x halve in each refinement.
 func (c *Check) order(subject, variable string, x, errors []float64, order float64) {
-	c.Findings = append(c.Findings, chkDecays(subject+": order in "+variable, errors, order, 1))
+	c.Findings = append(c.Findings, decays(subject+": order in "+variable, errors, order, 1))
 	c.draw(study.Chart{Title: "Order in " + variable, XLabel: variable, YLabel: "relative error", LogX: true, LogY: true, Slopes: []float64{order}},
 		study.Curve{Label: subject, X: x, Y: errors, Markers: true})
 }
@@ -84,32 +84,32 @@ func (c *Check) order(subject, variable string, x, errors []float64, order float
 // no faster than t^power. Taking t^α in proportion to h² keeps the layers of the
 // solution equally well resolved as they get thinner. On one mesh the power
 // would show only while h² ≪ t^α ≪ 1, which is less than two decades.
-func (d *chkCase) power(part *Check, quantity, yLabel string, s, y []float64, power float64) {
-	part.Findings = append(part.Findings, chkDecays(d.name+", "+quantity+": power of t", y, power, 2/d.alpha))
-	times := chkMap(s, d.time)
-	predicted := chkMap(times, func(t float64) float64 { return y[0] * math.Pow(t/times[0], power) })
+func (d *dataCase) power(part *Check, quantity, yLabel string, s, y []float64, power float64) {
+	part.Findings = append(part.Findings, decays(d.name+", "+quantity+": power of t", y, power, 2/d.alpha))
+	times := mapped(s, d.time)
+	predicted := mapped(times, func(t float64) float64 { return y[0] * math.Pow(t/times[0], power) })
 	part.draw(study.Chart{Title: "Power of t: " + quantity, XLabel: "t", YLabel: yLabel, LogX: true, LogY: true},
 		study.Curve{Label: d.name, X: times, Y: y, Markers: true},
 		study.Curve{Label: fmt.Sprintf("t^{%.4g}", power+0), X: times, Y: predicted, Dashed: true})
 }
 
-// chkEstimate is a bound on one quantity, and the way to measure its left side.
-type chkEstimate struct {
+// errorEstimate is a bound on one quantity, and the way to measure its left side.
+type errorEstimate struct {
 	quantity string
-	bound    chkBound
-	left     func(r chkRun, s float64) (float64, error)
+	bound    powerBound
+	left     func(r runKey, s float64) (float64, error)
 }
 
 // errorOf returns the function that measures one error of the given kind.
-func (d *chkCase) errorOf(kind, quantity int) func(r chkRun, s float64) (float64, error) {
-	return func(r chkRun, s float64) (float64, error) {
+func (d *dataCase) errorOf(kind, quantity int) func(r runKey, s float64) (float64, error) {
+	return func(r runKey, s float64) (float64, error) {
 		e, err := d.measure(kind, r, s)
 		return e[quantity], err
 	}
 }
 
-// chkSweep is what one estimate gave on a sequence of meshes.
-type chkSweep struct {
+// meshSweep is what one estimate gave on a sequence of meshes.
+type meshSweep struct {
 	late    []float64 // the left side at the last time
 	early   []float64 // the left side at the first time, over the bound's powers of h and τ
 	largest []float64 // the greatest ratio of the two sides
@@ -117,9 +117,9 @@ type chkSweep struct {
 
 // sweep measures an estimate on each mesh, at the points that samples lists for
 // it from the latest time to the earliest.
-func (d *chkCase) sweep(e chkEstimate, meshes []int, samples func(cells int) []chkSample) (chkSweep, error) {
+func (d *dataCase) sweep(e errorEstimate, meshes []int, samples func(cells int) []errorSample) (meshSweep, error) {
 	n := len(meshes)
-	w := chkSweep{make([]float64, n), make([]float64, n), make([]float64, n)}
+	w := meshSweep{make([]float64, n), make([]float64, n), make([]float64, n)}
 	for i, cells := range meshes {
 		for j, at := range samples(cells) {
 			left, err := e.left(at.run, at.s)
@@ -136,9 +136,9 @@ func (d *chkCase) sweep(e chkEstimate, meshes []int, samples func(cells int) []c
 	return w, nil
 }
 
-func chkEarlyTimes(meshes []int) []float64 { return chkMap(meshes, chkEarly) }
+func earlyTimes(meshes []int) []float64 { return mapped(meshes, earliest) }
 
-// chkCells describes a sequence of meshes.
-func chkCells(meshes []int) string {
-	return chkList("%g", chkMap(meshes, func(cells int) float64 { return float64(cells) })) + " cells a side"
+// describeMeshes describes a sequence of meshes.
+func describeMeshes(meshes []int) string {
+	return formatList("%g", mapped(meshes, func(cells int) float64 { return float64(cells) })) + " cells a side"
 }

@@ -13,15 +13,15 @@ import (
 // CheckLemma1 checks Lemma 1's three inequalities for the fractional integral,
 // with their constants, on smooth, singular and random functions of time. Only
 // o.Alpha matters.
-func CheckLemma1(o CheckOptions) (Check, error) { return chkOne(o, (*checker).lemma1) }
+func CheckLemma1(o CheckOptions) (Check, error) { return runCheck(o, (*checker).lemma1) }
 
 // CheckAlikhanov checks the inequality ∂^α‖φ‖² <= 2(∂^α φ, φ) for the Caputo
 // derivative. Only o.Alpha matters.
-func CheckAlikhanov(o CheckOptions) (Check, error) { return chkOne(o, (*checker).alikhanov) }
+func CheckAlikhanov(o CheckOptions) (Check, error) { return runCheck(o, (*checker).alikhanov) }
 
-// chkTestFunctions returns functions of time whose powers of t are at least lowest:
+// testFunctions returns functions of time whose powers of t are at least lowest:
 // single powers, a wave, and seeded random sums with three components.
-func chkTestFunctions(alpha, lowest float64) []powersum.Vector {
+func testFunctions(alpha, lowest float64) []powersum.Vector {
 	var wave powersum.Sum // cos 3t
 	for k := 0.0; k <= 24; k += 2 {
 		wave = append(wave, powersum.Term{Coefficient: math.Pow(-9, k/2) / math.Gamma(k+1), Power: k})
@@ -44,8 +44,8 @@ func chkTestFunctions(alpha, lowest float64) []powersum.Vector {
 	return functions
 }
 
-// chkInstants returns 25 times from 1e-6 to 1.
-func chkInstants() []float64 {
+// instants returns 25 times from 1e-6 to 1.
+func instants() []float64 {
 	times := make([]float64, 25)
 	for i := range times {
 		times[i] = math.Pow(10, float64(i-24)/4)
@@ -53,11 +53,11 @@ func chkInstants() []float64 {
 	return times
 }
 
-// chkOmega is the kernel ω_order(t) = t^(order-1) / Γ(order).
-func chkOmega(order, t float64) float64 { return math.Pow(t, order-1) / math.Gamma(order) }
+// omega is the kernel ω_order(t) = t^(order-1) / Γ(order).
+func omega(order, t float64) float64 { return math.Pow(t, order-1) / math.Gamma(order) }
 
 func (c *checker) lemma1() (Check, error) {
-	alpha, times, functions := c.alpha, chkInstants(), chkTestFunctions(c.alpha, -0.4)
+	alpha, times, functions := c.alpha, instants(), testFunctions(c.alpha, -0.4)
 	check := Check{
 		Name: "Lemma 1",
 		Claim: "(a) I‖I^α φ‖² ≤ ω_{1+α} I^{1+α}‖φ‖²;  (b) I‖I^α φ‖² ≤ C t^{2(α-μ)} I‖I^μ φ‖² for μ ≤ α;  " +
@@ -77,15 +77,15 @@ func (c *checker) lemma1() (Check, error) {
 	}{
 		{"(a)", "φ and t", []float64{alpha}, func(phi powersum.Vector, _ float64) sides {
 			return sides{phi.Integral(alpha).Square().Integral(1), phi.Square().Integral(1 + alpha),
-				func(t float64) float64 { return chkOmega(1+alpha, t) }}
+				func(t float64) float64 { return omega(1+alpha, t) }}
 		}},
 		{"(b)", "φ, t and μ = 0, α/2, 0.9α", []float64{0, alpha / 2, 0.9 * alpha}, func(phi powersum.Vector, mu float64) sides {
 			return sides{phi.Integral(alpha).Square().Integral(1), phi.Integral(mu).Square().Integral(1),
-				func(t float64) float64 { return math.Pow(chkOmega(1+alpha-mu, t), 2) }}
+				func(t float64) float64 { return math.Pow(omega(1+alpha-mu, t), 2) }}
 		}},
 		{"(c)", "φ, t and ν = 0, 0.5, 0.9, α", []float64{0, 0.5, 0.9, alpha}, func(phi powersum.Vector, nu float64) sides {
 			return sides{phi.Integral(1).Square().Integral(alpha), phi.Integral(nu).Square().Integral(1 + alpha - nu),
-				func(t float64) float64 { return chkOmega(2-nu, t) }}
+				func(t float64) float64 { return omega(2-nu, t) }}
 		}},
 	} {
 		worst := make([]float64, len(times))
@@ -99,21 +99,21 @@ func (c *checker) lemma1() (Check, error) {
 			}
 		}
 		check.Findings = append(check.Findings,
-			chkAtMost(inequality.name+": left side / right side", slices.Max(worst), 1, 1e-9, "largest over "+inequality.over))
+			atMost(inequality.name+": left side / right side", slices.Max(worst), 1, 1e-9, "largest over "+inequality.over))
 		check.draw(study.Chart{Title: "Lemma 1: the worst case", XLabel: "t", YLabel: "left side / right side", LogX: true},
 			study.Curve{Label: inequality.name, X: times, Y: worst, Markers: true})
 	}
-	check.draw(check.charts[0], chkLevel("bound", times, 1))
+	check.draw(check.charts[0], levelLine("bound", times, 1))
 	return check, nil
 }
 
-// chkLevel returns a dashed horizontal line over the range of x.
-func chkLevel(label string, x []float64, y float64) study.Curve {
+// levelLine returns a dashed horizontal line over the range of x.
+func levelLine(label string, x []float64, y float64) study.Curve {
 	return study.Curve{Label: label, X: []float64{slices.Min(x), slices.Max(x)}, Y: []float64{y, y}, Dashed: true}
 }
 
 func (c *checker) alikhanov() (Check, error) {
-	times, functions := chkInstants(), chkTestFunctions(c.alpha, 0)
+	times, functions := instants(), testFunctions(c.alpha, 0)
 	caputo := func(f powersum.Sum) powersum.Sum { return f.Caputo(c.alpha) }
 	least := slices.Repeat([]float64{math.Inf(1)}, len(times))
 	for _, phi := range functions {
@@ -129,7 +129,7 @@ func (c *checker) alikhanov() (Check, error) {
 		Name:     "Alikhanov's inequality",
 		Claim:    "∂^α‖φ‖² ≤ 2(∂^α φ, φ), where the product rule would give equality for α = 1.",
 		Setting:  fmt.Sprintf("α = %g; %d sums of powers of t, differentiated exactly; 1e-6 ≤ t ≤ 1.", c.alpha, len(functions)),
-		Findings: []Finding{chkAtLeast("(right side - left side) / 2‖∂^α φ‖‖φ‖", slices.Min(least), 0, 1e-9, "least over φ and t")},
+		Findings: []Finding{atLeast("(right side - left side) / 2‖∂^α φ‖‖φ‖", slices.Min(least), 0, 1e-9, "least over φ and t")},
 	}
 	check.draw(study.Chart{Title: "Alikhanov's inequality: the least margin", XLabel: "t", YLabel: "relative margin", LogX: true, LogY: slices.Min(least) > 0},
 		study.Curve{Label: "least over φ", X: times, Y: least, Markers: true})

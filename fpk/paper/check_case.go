@@ -15,14 +15,14 @@ import (
 // The checks measure time by s = t^α, the square of the distance over which the
 // data has spread, so that the same values serve for every α. On a mesh of n
 // cells a side, h means 1/n.
-const chkLate = 1.0 / 16 // the last s; the slowest mode has fallen to about a third
+const latest = 1.0 / 16 // the last s; the slowest mode has fallen to about a third
 
-// chkEarly is the first s on a mesh: the data has spread over a quarter of a cell.
-func chkEarly(cells int) float64 { return 1 / float64(16*cells*cells) }
+// earliest is the first s on a mesh: the data has spread over a quarter of a cell.
+func earliest(cells int) float64 { return 1 / float64(16*cells*cells) }
 
-// chkCase is one problem, and all that has been computed for it. It is not
+// dataCase is one problem, and all that has been computed for it. It is not
 // safe for concurrent use.
-type chkCase struct {
+type dataCase struct {
 	*checker
 	name        string
 	problem     fpk.Problem     // without T
@@ -30,15 +30,15 @@ type chkCase struct {
 	doubt       string          // why the data may lie outside a theorem's range; or empty
 	exact       *exact.Solution // nil if there is none
 
-	solutions   map[chkRun]*fpk.Solution
-	drifts      map[int]chkDrift
+	solutions   map[runKey]*fpk.Solution
+	drifts      map[int]driftField
 	projections map[int]fpk.Field // of the data, by cells; nil for data that is cheap to project
 	truths      map[float64]*exact.Field
-	errors      map[chkSample]chkErrors
+	errors      map[errorSample]errorPair
 }
 
-// chkRun names one discrete solution of a case.
-type chkRun struct {
+// runKey names one discrete solution of a case.
+type runKey struct {
 	cells        int
 	element      fpk.Element
 	steps        int     // 0: exact in time
@@ -46,21 +46,21 @@ type chkRun struct {
 	intermediate bool    // the paper's intermediate solution, whose drift term is given
 }
 
-// chkSemidiscrete returns the run that is exact in time.
-func chkSemidiscrete(cells int, e fpk.Element) chkRun {
-	return chkRun{cells: cells, element: e, end: chkLate}
+// semidiscreteRun returns the run that is exact in time.
+func semidiscreteRun(cells int, e fpk.Element) runKey {
+	return runKey{cells: cells, element: e, end: latest}
 }
 
-// chkForce is what sampling tells about a force.
-type chkForce struct {
+// forceSurvey is what sampling tells about a force.
+type forceSurvey struct {
 	constant bool
 	fx, fy   float64 // its value, if constant
 	rate     float64 // the reciprocal of the shortest length that it gives the solution
 }
 
-func chkSurvey(force func(x, y float64) (fx, fy float64)) (chkForce, error) {
+func surveyForce(force func(x, y float64) (fx, fy float64)) (forceSurvey, error) {
 	const n = 256
-	f := chkForce{constant: true}
+	f := forceSurvey{constant: true}
 	var size, slope float64
 	var previous [n][2]float64
 	for i := range n {
@@ -92,7 +92,7 @@ func (c *checker) prepare() (err error) {
 	if c.options.Force == nil {
 		c.options.Force = func(x, y float64) (fx, fy float64) { return 2, 1 }
 	}
-	if c.force, err = chkSurvey(c.options.Force); err != nil {
+	if c.force, err = surveyForce(c.options.Force); err != nil {
 		return err
 	}
 	c.box = c.knownCase("box", exact.Box(0.25, 0.25, 0.75, 0.75), 0.5)
@@ -102,20 +102,20 @@ func (c *checker) prepare() (err error) {
 		if err := d.findSmoothness(); err != nil {
 			return err
 		}
-		c.cases = []*chkCase{d}
+		c.cases = []*dataCase{d}
 		return nil
 	}
-	c.cases = []*chkCase{c.knownCase("smooth", exact.Smooth(), 1.0/30), c.knownCase("hat", exact.Hat(), 1.0/12), c.box}
+	c.cases = []*dataCase{c.knownCase("smooth", exact.Smooth(), 1.0/30), c.knownCase("hat", exact.Hat(), 1.0/12), c.box}
 	return nil
 }
 
-func (c *checker) newCase(name string, initial func(x, y float64) float64) *chkCase {
-	return &chkCase{checker: c, name: name, problem: fpk.Problem{Alpha: c.alpha, Force: c.options.Force, Initial: initial},
-		solutions: map[chkRun]*fpk.Solution{}, drifts: map[int]chkDrift{},
-		truths: map[float64]*exact.Field{}, errors: map[chkSample]chkErrors{}}
+func (c *checker) newCase(name string, initial func(x, y float64) float64) *dataCase {
+	return &dataCase{checker: c, name: name, problem: fpk.Problem{Alpha: c.alpha, Force: c.options.Force, Initial: initial},
+		solutions: map[runKey]*fpk.Solution{}, drifts: map[int]driftField{},
+		truths: map[float64]*exact.Field{}, errors: map[errorSample]errorPair{}}
 }
 
-func (c *checker) knownCase(name string, data exact.Data, norm float64) *chkCase {
+func (c *checker) knownCase(name string, data exact.Data, norm float64) *dataCase {
 	d := c.newCase(name, data.At)
 	d.delta, d.norm = min(data.Smoothness, 2), norm
 	if c.force.constant {
@@ -125,7 +125,7 @@ func (c *checker) knownCase(name string, data exact.Data, norm float64) *chkCase
 	return d
 }
 
-func (d *chkCase) findSmoothness() error {
+func (d *dataCase) findSmoothness() error {
 	seen, err := sine.Smoothness(d.problem.Initial)
 	switch {
 	case err != nil:
@@ -147,7 +147,7 @@ func (d *chkCase) findSmoothness() error {
 
 // eachCase completes check with what body finds for each case. The finest mesh
 // that body uses has the given number of cells.
-func (c *checker) eachCase(check Check, finest int, body func(d *chkCase, part *Check) error) (Check, error) {
+func (c *checker) eachCase(check Check, finest int, body func(d *dataCase, part *Check) error) (Check, error) {
 	if err := c.prepare(); err != nil {
 		return Check{}, err
 	}
@@ -166,7 +166,7 @@ func (c *checker) eachCase(check Check, finest int, body func(d *chkCase, part *
 }
 
 // setting describes the problems.
-func (c *checker) setting(cases []*chkCase) string {
+func (c *checker) setting(cases []*dataCase) string {
 	setting := fmt.Sprintf("α = %g; your force", c.alpha)
 	if c.force.constant {
 		setting = fmt.Sprintf("α = %g; F = (%g, %g)", c.alpha, c.force.fx, c.force.fy)
@@ -179,7 +179,7 @@ func (c *checker) setting(cases []*chkCase) string {
 
 // excuse turns failures into inconclusive findings if the meshes cannot resolve
 // the data or the force, and says why any finding is inconclusive.
-func (d *chkCase) excuse(part *Check, finest int) {
+func (d *dataCase) excuse(part *Check, finest int) {
 	doubt := d.doubt
 	if doubt == "" && 4*d.force.rate > float64(finest) {
 		doubt = fmt.Sprintf("The force shapes the solution over lengths of 1/%.3g, less than four cells of the finest mesh, "+
@@ -197,21 +197,21 @@ func (d *chkCase) excuse(part *Check, finest int) {
 	}
 }
 
-const chkReferenceWords = " Errors are measured against RT2 on twice the cells, exact in time."
+const referenceWords = " Errors are measured against RT2 on twice the cells, exact in time."
 
 // truthName says what stands for the exact solution. Call it after prepare.
 func (c *checker) truthName() string {
 	if c.cases[0].exact != nil {
 		return " Errors are measured against the exact solution."
 	}
-	return chkReferenceWords
+	return referenceWords
 }
 
 // time returns the t for which t^α = s.
 func (c *checker) time(s float64) float64 { return math.Pow(s, 1/c.alpha) }
 
 // solve returns the solution for r.
-func (d *chkCase) solve(r chkRun) (sol *fpk.Solution, err error) {
+func (d *dataCase) solve(r runKey) (sol *fpk.Solution, err error) {
 	if sol := d.solutions[r]; sol != nil {
 		return sol, nil
 	}
@@ -239,14 +239,14 @@ func (d *chkCase) solve(r chkRun) (sol *fpk.Solution, err error) {
 
 // projected returns the data's projection on quadratics. It gives every element
 // the same start as the data does, and spares each solve the search for jumps.
-func (d *chkCase) projected(cells int) (initial func(x, y float64) float64, err error) {
+func (d *dataCase) projected(cells int) (initial func(x, y float64) float64, err error) {
 	if d.projections[cells].Mesh() == nil {
 		d.projections[cells], err = fpk.Project(d.square(cells), fpk.RT2, d.problem.Initial)
 	}
 	return d.projections[cells].At, err
 }
 
-func (d *chkCase) solveIntermediate(r chkRun, p fpk.Problem, m fpk.Method) (*fpk.Solution, error) {
+func (d *dataCase) solveIntermediate(r runKey, p fpk.Problem, m fpk.Method) (*fpk.Solution, error) {
 	drift, err := d.drift(r)
 	if err != nil {
 		return nil, err
@@ -260,7 +260,7 @@ func (d *chkCase) solveIntermediate(r chkRun, p fpk.Problem, m fpk.Method) (*fpk
 }
 
 // state returns the solution for r at t^α = s.
-func (d *chkCase) state(r chkRun, s float64) (fpk.State, error) {
+func (d *dataCase) state(r runKey, s float64) (fpk.State, error) {
 	sol, err := d.solve(r)
 	if err != nil {
 		return fpk.State{}, err

@@ -17,14 +17,14 @@ import (
 // convolution quadrature. Each says that a quadratic form is positive, so an
 // eigenvalue settles it for every sequence of a given length. Only o.Alpha
 // matters.
-func CheckPositivity(o CheckOptions) (Check, error) { return chkOne(o, (*checker).positivity) }
+func CheckPositivity(o CheckOptions) (Check, error) { return runCheck(o, (*checker).positivity) }
 
-// chkSequence is a sequence of vectors, one for each time level from t = 0.
-type chkSequence [][]float64
+// vectorSequence is a sequence of vectors, one for each time level from t = 0.
+type vectorSequence [][]float64
 
 // quadrature returns ∂_τ^order of the sequence: an integral if order < 0.
-func (q chkSequence) quadrature(order, tau float64) chkSequence {
-	weights, out := frac.Weights(order, len(q)), make(chkSequence, len(q))
+func (q vectorSequence) quadrature(order, tau float64) vectorSequence {
+	weights, out := frac.Weights(order, len(q)), make(vectorSequence, len(q))
 	floats.Scale(math.Pow(tau, -order), weights)
 	for n := range q {
 		out[n] = make([]float64, len(q[n]))
@@ -36,8 +36,8 @@ func (q chkSequence) quadrature(order, tau float64) chkSequence {
 }
 
 // square returns the sequence of squared norms.
-func (q chkSequence) square() chkSequence {
-	out := make(chkSequence, len(q))
+func (q vectorSequence) square() vectorSequence {
+	out := make(vectorSequence, len(q))
 	for n, v := range q {
 		out[n] = []float64{floats.Dot(v, v)}
 	}
@@ -45,16 +45,16 @@ func (q chkSequence) square() chkSequence {
 }
 
 // timesT returns the sequence t_n q_n.
-func (q chkSequence) timesT(tau float64) chkSequence {
-	out := make(chkSequence, len(q))
+func (q vectorSequence) timesT(tau float64) vectorSequence {
+	out := make(vectorSequence, len(q))
 	for n, v := range q {
 		out[n] = floats.ScaleTo(make([]float64, len(v)), float64(n)*tau, v)
 	}
 	return out
 }
 
-// chkLeastEigenvalue returns that of the symmetric part of the n×n matrix a.
-func chkLeastEigenvalue(n int, a func(i, j int) float64) (float64, error) {
+// leastSymmetricEigenvalue returns that of the symmetric part of the n×n matrix a.
+func leastSymmetricEigenvalue(n int, a func(i, j int) float64) (float64, error) {
 	m := mat.NewSymDense(n, nil)
 	for i := range n {
 		for j := range i + 1 {
@@ -75,7 +75,7 @@ func (c *checker) positivity() (Check, error) {
 	for _, length := range lengths {
 		n := int(length)
 		integral, derivative := frac.Weights(-c.alpha, n), frac.Weights(c.alpha, n)
-		sum, err := chkLeastEigenvalue(n, func(i, j int) float64 {
+		sum, err := leastSymmetricEigenvalue(n, func(i, j int) float64 {
 			if j > i {
 				return 0
 			}
@@ -84,7 +84,7 @@ func (c *checker) positivity() (Check, error) {
 		if err != nil {
 			return Check{}, err
 		}
-		product, err := chkLeastEigenvalue(n, func(i, j int) (entry float64) { // index 0 is the latest level
+		product, err := leastSymmetricEigenvalue(n, func(i, j int) (entry float64) { // index 0 is the latest level
 			if i == 0 {
 				entry = derivative[j]
 			}
@@ -103,12 +103,12 @@ func (c *checker) positivity() (Check, error) {
 		Claim:   "(a) Σ_j (∂_τ^-α φ^j, φ^j) ≥ ½ τ^α Σ_j ‖φ^j‖²;  (b) (∂_τ^α φ^n, φ^n) ≥ ½ ∂_τ^α ‖φ^n‖².",
 		Setting: fmt.Sprintf("α = %g; every sequence of 2, 4, …, 128 terms, through the least eigenvalue; τ scales out.", c.alpha),
 		Findings: []Finding{
-			chkAtLeast("(a): best constant in place of ½", slices.Min(sums), half, 1e-12, fmt.Sprintf("tends to 2^-α = %.4f", math.Exp2(-c.alpha))),
-			chkAtLeast("(b): least τ^α (left side - right side) / Σ‖φ^j‖²", slices.Min(products), 0, 1e-12, "tends to 0: ½ is the best constant"),
+			atLeast("(a): best constant in place of ½", slices.Min(sums), half, 1e-12, fmt.Sprintf("tends to 2^-α = %.4f", math.Exp2(-c.alpha))),
+			atLeast("(b): least τ^α (left side - right side) / Σ‖φ^j‖²", slices.Min(products), 0, 1e-12, "tends to 0: ½ is the best constant"),
 		},
 	}
 	check.draw(study.Chart{Title: "Positivity (a)", XLabel: "terms in the sequence", YLabel: "best constant", LogX: true},
-		study.Curve{Label: "measured", X: lengths, Y: sums, Markers: true}, chkLevel("claimed", lengths, half))
+		study.Curve{Label: "measured", X: lengths, Y: sums, Markers: true}, levelLine("claimed", lengths, half))
 	check.draw(study.Chart{Title: "Positivity (b)", XLabel: "terms in the sequence", YLabel: "least margin", LogX: true, LogY: slices.Min(products) > 1e-12},
 		study.Curve{Label: "measured", X: lengths, Y: products, Markers: true})
 	return check, nil

@@ -9,17 +9,17 @@ import (
 	"github.com/fpklab/fpklab/fpk"
 )
 
-// chkDrift gives, for t^α = s, the field in an intermediate solution's drift term.
-type chkDrift func(s float64) (fpk.Field, error)
+// driftField gives, for t^α = s, the field in an intermediate solution's drift term.
+type driftField func(s float64) (fpk.Field, error)
 
 // drift returns that field for the intermediate run r. With steps, it is the
 // semidiscrete solution. Without, it is the exact solution, of which only the
 // quadratic part on each triangle acts, so RT2 on the same mesh stands for it.
-func (d *chkCase) drift(r chkRun) (drift chkDrift, err error) {
+func (d *dataCase) drift(r runKey) (drift driftField, err error) {
 	if r.steps > 0 {
-		sol, err := d.solve(chkSemidiscrete(r.cells, r.element))
+		sol, err := d.solve(semidiscreteRun(r.cells, r.element))
 		return func(s float64) (fpk.Field, error) {
-			state, err := sol.At(d.time(min(s, chkLate)))
+			state, err := sol.At(d.time(min(s, latest)))
 			return state.U, err
 		}, err
 	}
@@ -32,24 +32,24 @@ func (d *chkCase) drift(r chkRun) (drift chkDrift, err error) {
 // condense returns the RT2 solution as a short sum of fixed fields, with weights
 // that are polynomials in log s. The cost of an intermediate solve grows with the
 // number of such fields; the sum is right to 2% of RT1's error.
-func (d *chkCase) condense(cells int) (chkDrift, error) {
+func (d *dataCase) condense(cells int) (driftField, error) {
 	const degree = 40
 	// Time is shifted by far less than the mesh's own time scale, to keep log s finite.
-	shift := chkEarly(cells) / 256
+	shift := earliest(cells) / 256
 	nodes, allowed, rest := make([]float64, degree+1), make([]float64, degree+1), make([]fpk.Field, degree+1)
 	for j := range nodes { // Chebyshev points, from the latest time back
-		nodes[j] = math.Log(shift/chkLate) * (1 - math.Cos(math.Pi*float64(j)/degree)) / 2
-		s := chkLate * math.Exp(nodes[j])
-		fine, err := d.state(chkSemidiscrete(cells, fpk.RT2), s)
+		nodes[j] = math.Log(shift/latest) * (1 - math.Cos(math.Pi*float64(j)/degree)) / 2
+		s := latest * math.Exp(nodes[j])
+		fine, err := d.state(semidiscreteRun(cells, fpk.RT2), s)
 		if err != nil {
 			return nil, err
 		}
 		rest[j] = fine.U
-		if s < chkEarly(cells) { // nothing is measured so early
+		if s < earliest(cells) { // nothing is measured so early
 			allowed[j] = allowed[j-1]
 			continue
 		}
-		coarse, err := d.state(chkSemidiscrete(cells, fpk.RT1), s)
+		coarse, err := d.state(semidiscreteRun(cells, fpk.RT1), s)
 		if err != nil {
 			return nil, err
 		}
@@ -59,7 +59,7 @@ func (d *chkCase) condense(cells int) (chkDrift, error) {
 	var basis []fpk.Field // by Gram-Schmidt with pivoting
 	var weights [][]float64
 	for len(basis) < len(nodes) {
-		excess := chkMap(rest, fpk.Field.Norm)
+		excess := mapped(rest, fpk.Field.Norm)
 		floats.Div(excess, allowed)
 		worst := floats.MaxIdx(excess)
 		if len(basis) > 0 && excess[worst] <= 1 {
@@ -67,7 +67,7 @@ func (d *chkCase) condense(cells int) (chkDrift, error) {
 		}
 		next := rest[worst].Scale(1 / rest[worst].Norm())
 		direction := next.Coefficients()
-		along := chkMap(rest, func(f fpk.Field) float64 { return floats.Dot(direction, f.Coefficients()) })
+		along := mapped(rest, func(f fpk.Field) float64 { return floats.Dot(direction, f.Coefficients()) })
 		for j := range rest {
 			rest[j] = rest[j].Sub(next.Scale(along[j]))
 		}
@@ -75,7 +75,7 @@ func (d *chkCase) condense(cells int) (chkDrift, error) {
 	}
 
 	return func(s float64) (fpk.Field, error) {
-		lagrange := chkChebyshev(nodes, math.Log((s+shift*(1-s/chkLate))/chkLate))
+		lagrange := chebyshevLagrange(nodes, math.Log((s+shift*(1-s/latest))/latest))
 		sum := basis[0].Scale(floats.Dot(lagrange, weights[0]))
 		for k := 1; k < len(basis); k++ {
 			sum = sum.Add(basis[k].Scale(floats.Dot(lagrange, weights[k])))
@@ -84,9 +84,9 @@ func (d *chkCase) condense(cells int) (chkDrift, error) {
 	}, nil
 }
 
-// chkChebyshev returns the values at x of the Lagrange polynomials on Chebyshev
+// chebyshevLagrange returns the values at x of the Lagrange polynomials on Chebyshev
 // points of the second kind, by the barycentric formula.
-func chkChebyshev(nodes []float64, x float64) []float64 {
+func chebyshevLagrange(nodes []float64, x float64) []float64 {
 	values := make([]float64, len(nodes))
 	if j := slices.Index(nodes, x); j >= 0 {
 		values[j] = 1

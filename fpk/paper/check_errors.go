@@ -8,34 +8,34 @@ import (
 	"github.com/fpklab/fpklab/fpk/paper/internal/exact"
 )
 
-// chkErrors holds the L² errors of u and of the flux, over the norm of the data.
-type chkErrors [2]float64
+// errorPair holds the L² errors of u and of the flux, over the norm of the data.
+type errorPair [2]float64
 
-// The indices of chkErrors, and their names.
+// The indices of errorPair, and their names.
 const (
-	chkU = iota
-	chkFlux
+	quantityU = iota
+	quantityFlux
 )
 
-var chkNames = [2]string{"u", "flux"}
+var quantityNames = [2]string{"u", "flux"}
 
-// chkSample names the errors of one run at one time.
-type chkSample struct {
-	run  chkRun
+// errorSample names the errors of one run at one time.
+type errorSample struct {
+	run  runKey
 	s    float64
 	kind int
 }
 
 // The kinds of error.
 const (
-	chkTotal  = iota // against the exact solution
-	chkInTime        // against the semidiscrete solution on the same mesh
-	chkRate          // t times the time derivative of the total error; of u only
+	totalError = iota // against the exact solution
+	timeError         // against the semidiscrete solution on the same mesh
+	rateError         // t times the time derivative of the total error; of u only
 )
 
 // measure returns the errors of the given kind for run r at t^α = s.
-func (d *chkCase) measure(kind int, r chkRun, s float64) (e chkErrors, err error) {
-	key := chkSample{r, s, kind}
+func (d *dataCase) measure(kind int, r runKey, s float64) (e errorPair, err error) {
+	key := errorSample{r, s, kind}
 	if e, ok := d.errors[key]; ok {
 		return e, nil
 	}
@@ -43,86 +43,86 @@ func (d *chkCase) measure(kind int, r chkRun, s float64) (e chkErrors, err error
 		return e, err
 	}
 	switch kind {
-	case chkTotal:
+	case totalError:
 		e, err = d.totalErrors(r, s)
-	case chkInTime:
+	case timeError:
 		e, err = d.timeErrors(r, s)
-	case chkRate:
-		e[chkU], err = d.rateError(r, s)
+	case rateError:
+		e[quantityU], err = d.rateError(r, s)
 	}
 	if err != nil {
 		return e, err
 	}
-	e = chkErrors{e[chkU] / d.norm, e[chkFlux] / d.norm}
+	e = errorPair{e[quantityU] / d.norm, e[quantityFlux] / d.norm}
 	d.errors[key] = e
 	return e, nil
 }
 
-func (d *chkCase) truth(s float64) *exact.Field {
+func (d *dataCase) truth(s float64) *exact.Field {
 	if d.truths[s] == nil {
 		d.truths[s] = d.exact.At(d.time(s))
 	}
 	return d.truths[s]
 }
 
-// chkReference returns the run that stands for an unknown exact solution, when
+// referenceRun returns the run that stands for an unknown exact solution, when
 // the errors of r are measured.
-func chkReference(r chkRun) chkRun { return chkSemidiscrete(2*r.cells, fpk.RT2) }
+func referenceRun(r runKey) runKey { return semidiscreteRun(2*r.cells, fpk.RT2) }
 
-func (d *chkCase) totalErrors(r chkRun, s float64) (chkErrors, error) {
+func (d *dataCase) totalErrors(r runKey, s float64) (errorPair, error) {
 	state, err := d.state(r, s)
 	if err != nil {
-		return chkErrors{}, err
+		return errorPair{}, err
 	}
 	if d.exact != nil {
 		u, err1 := state.U.DistanceTo(d.truth(s).U)
 		flux, err2 := state.Flux.DistanceTo(d.truth(s).Flux)
-		return chkErrors{u, flux}, errors.Join(err1, err2)
+		return errorPair{u, flux}, errors.Join(err1, err2)
 	}
-	fine, err := d.state(chkReference(r), s)
+	fine, err := d.state(referenceRun(r), s)
 	if err != nil {
-		return chkErrors{}, err
+		return errorPair{}, err
 	}
 	u, err1 := state.U.DistanceToField(fine.U)
 	flux, err2 := state.Flux.DistanceToFlux(fine.Flux)
-	return chkErrors{u, flux}, errors.Join(err1, err2)
+	return errorPair{u, flux}, errors.Join(err1, err2)
 }
 
-func (d *chkCase) timeErrors(r chkRun, s float64) (chkErrors, error) {
+func (d *dataCase) timeErrors(r runKey, s float64) (errorPair, error) {
 	state, err := d.state(r, s)
 	if err != nil {
-		return chkErrors{}, err
+		return errorPair{}, err
 	}
-	semi, err := d.state(chkSemidiscrete(r.cells, r.element), s)
+	semi, err := d.state(semidiscreteRun(r.cells, r.element), s)
 	if err != nil {
-		return chkErrors{}, err
+		return errorPair{}, err
 	}
-	return chkErrors{state.U.Sub(semi.U).Norm(), state.Flux.Sub(semi.Flux).Norm()}, nil
+	return errorPair{state.U.Sub(semi.U).Norm(), state.Flux.Sub(semi.Flux).Norm()}, nil
 }
 
-// chkLag is the step in log s of the backward difference that gives t ∂/∂t.
-const chkLag = 0.02
+// rateLag is the step in log s of the backward difference that gives t ∂/∂t.
+const rateLag = 0.02
 
 // rate returns t times the time derivative of the solution for r.
-func (d *chkCase) rate(r chkRun, s float64) (fpk.State, error) {
+func (d *dataCase) rate(r runKey, s float64) (fpk.State, error) {
 	now, err := d.state(r, s)
 	if err != nil {
 		return now, err
 	}
-	before, err := d.state(r, s*math.Exp(-chkLag))
+	before, err := d.state(r, s*math.Exp(-rateLag))
 	if err != nil {
 		return now, err
 	}
-	scale := d.alpha / chkLag
+	scale := d.alpha / rateLag
 	return fpk.State{T: now.T, U: now.U.Sub(before.U).Scale(scale), Flux: now.Flux.Sub(before.Flux).Scale(scale)}, nil
 }
 
-func (d *chkCase) rateError(r chkRun, s float64) (float64, error) {
+func (d *dataCase) rateError(r runKey, s float64) (float64, error) {
 	rate, err := d.rate(r, s)
 	if err != nil {
 		return 0, err
 	}
-	fine, err := d.rate(chkReference(r), s)
+	fine, err := d.rate(referenceRun(r), s)
 	if err != nil {
 		return 0, err
 	}

@@ -10,48 +10,48 @@ import (
 // fully discrete solution, whose drift term holds the semidiscrete solution: the
 // order in τ, the power of t, and that the ratio of the two sides stays bounded
 // as h, τ and t go to 0.
-func CheckTheorem7(o CheckOptions) (Check, error) { return chkOne(o, (*checker).theorem7) }
+func CheckTheorem7(o CheckOptions) (Check, error) { return runCheck(o, (*checker).theorem7) }
 
 // CheckTheorem10 checks the error bound for u of the paper's scheme: the orders
 // in τ and h, the power of t, and that the ratio of the two sides stays bounded
 // as all three go to 0.
-func CheckTheorem10(o CheckOptions) (Check, error) { return chkOne(o, (*checker).theorem10) }
+func CheckTheorem10(o CheckOptions) (Check, error) { return runCheck(o, (*checker).theorem10) }
 
 // CheckRemark11 measures the flux error of the paper's scheme, for which the
 // paper has no proof, against the natural conjecture: the flux bound of Theorem 7.
 // Its best verdict is [Consistent], which is evidence and not proof.
-func CheckRemark11(o CheckOptions) (Check, error) { return chkOne(o, (*checker).remark11) }
+func CheckRemark11(o CheckOptions) (Check, error) { return runCheck(o, (*checker).remark11) }
 
 const (
-	chkEarlySteps = 8
-	chkTimeNote   = "Each mesh has two runs: 2/h steps to t^α = 1/16, which gives the order in τ, and 8 steps to t^α = h²/16, which gives the power of t. " +
+	earlySteps = 8
+	timeNote   = "Each mesh has two runs: 2/h steps to t^α = 1/16, which gives the order in τ, and 8 steps to t^α = h²/16, which gives the power of t. " +
 		"Each ratio is the largest over steps 1, 2, 4, … of both."
 )
 
-// chkSteppedRuns returns the two runs on a mesh that chkTimeNote describes.
-func chkSteppedRuns(cells int, intermediate bool) [2]chkRun {
-	return [2]chkRun{
-		{cells, fpk.RT1, 2 * cells, chkLate, intermediate},
-		{cells, fpk.RT1, chkEarlySteps, chkEarly(cells), intermediate},
+// steppedRuns returns the two runs on a mesh that timeNote describes.
+func steppedRuns(cells int, intermediate bool) [2]runKey {
+	return [2]runKey{
+		{cells, fpk.RT1, 2 * cells, latest, intermediate},
+		{cells, fpk.RT1, earlySteps, earliest(cells), intermediate},
 	}
 }
 
 // level returns t^α at step n of r.
-func (c *checker) level(r chkRun, n int) float64 {
+func (c *checker) level(r runKey, n int) float64 {
 	return r.end * math.Pow(float64(n)/float64(r.steps), c.alpha)
 }
 
 // inTime adds the findings for the distance from the semidiscrete solution, and
 // returns the constant in its bound on the coarsest mesh.
-func (d *chkCase) inTime(part *Check, quantity int, meshes []int, intermediate bool) (float64, error) {
-	e := chkEstimate{chkNames[quantity], d.timeBound(quantity), d.errorOf(chkInTime, quantity)}
-	w, err := d.sweep(e, meshes, func(cells int) (samples []chkSample) {
-		runs := chkSteppedRuns(cells, intermediate)
+func (d *dataCase) inTime(part *Check, quantity int, meshes []int, intermediate bool) (float64, error) {
+	e := errorEstimate{quantityNames[quantity], d.timeBound(quantity), d.errorOf(timeError, quantity)}
+	w, err := d.sweep(e, meshes, func(cells int) (samples []errorSample) {
+		runs := steppedRuns(cells, intermediate)
 		for n := runs[0].steps; n >= 1; n /= 2 {
-			samples = append(samples, chkSample{run: runs[0], s: d.level(runs[0], n)})
+			samples = append(samples, errorSample{run: runs[0], s: d.level(runs[0], n)})
 		}
 		for n := 1; n <= runs[1].steps; n *= 2 {
-			samples = append(samples, chkSample{run: runs[1], s: d.level(runs[1], n)})
+			samples = append(samples, errorSample{run: runs[1], s: d.level(runs[1], n)})
 		}
 		return samples
 	})
@@ -59,21 +59,21 @@ func (d *chkCase) inTime(part *Check, quantity int, meshes []int, intermediate b
 		return 0, err
 	}
 	subject := d.name + ", " + e.quantity
-	steps := chkMap(meshes, func(cells int) float64 { return d.time(chkLate) / float64(chkSteppedRuns(cells, false)[0].steps) })
+	steps := mapped(meshes, func(cells int) float64 { return d.time(latest) / float64(steppedRuns(cells, false)[0].steps) })
 	part.order(subject, "τ", steps, w.late, e.bound.tau)
 	part.bounded(subject+", τ term", meshes, w.largest)
-	d.power(part, e.quantity, "error / τ", chkEarlyTimes(meshes), w.early, e.bound.t)
+	d.power(part, e.quantity, "error / τ", earlyTimes(meshes), w.early, e.bound.t)
 	return w.largest[0], nil
 }
 
 // wholeRatio returns the greatest ratio of the error on a mesh to the weighted
 // sum of the bounds in time and space. It looks at the ends of both runs, and at
 // the same times reached in one step.
-func (d *chkCase) wholeRatio(quantity, cells int, inTime, inSpace float64) (float64, error) {
+func (d *dataCase) wholeRatio(quantity, cells int, inTime, inSpace float64) (float64, error) {
 	largest := 0.0
-	for _, r := range chkSteppedRuns(cells, false) {
+	for _, r := range steppedRuns(cells, false) {
 		for _, r.steps = range []int{1, r.steps} {
-			e, err := d.measure(chkTotal, r, r.end)
+			e, err := d.measure(totalError, r, r.end)
 			if err != nil {
 				return 0, err
 			}
@@ -85,7 +85,7 @@ func (d *chkCase) wholeRatio(quantity, cells int, inTime, inSpace float64) (floa
 }
 
 // fullyDiscrete adds the findings for the error of the paper's scheme.
-func (d *chkCase) fullyDiscrete(part *Check, quantity int, meshes []int) error {
+func (d *dataCase) fullyDiscrete(part *Check, quantity int, meshes []int) error {
 	// With one constant for both terms, the ratio would drift from one term's constant
 	// to the other's as their balance changes. So each gets that of the coarsest mesh.
 	inTime, err := d.inTime(part, quantity, meshes, false)
@@ -98,7 +98,7 @@ func (d *chkCase) fullyDiscrete(part *Check, quantity int, meshes []int) error {
 	}
 	var errors, ratios []float64
 	for _, cells := range meshes {
-		e, err := d.measure(chkTotal, chkRun{cells: cells, element: fpk.RT1, steps: cells * cells, end: chkLate}, chkLate)
+		e, err := d.measure(totalError, runKey{cells: cells, element: fpk.RT1, steps: cells * cells, end: latest}, latest)
 		if err != nil {
 			return err
 		}
@@ -108,30 +108,30 @@ func (d *chkCase) fullyDiscrete(part *Check, quantity int, meshes []int) error {
 		}
 		errors, ratios = append(errors, e[quantity]), append(ratios, ratio)
 	}
-	subject := d.name + ", " + chkNames[quantity]
-	part.order(subject, "h", chkWidths(meshes), errors, d.spaceBound(quantity).h)
+	subject := d.name + ", " + quantityNames[quantity]
+	part.order(subject, "h", meshWidths(meshes), errors, d.spaceBound(quantity).h)
 	// A ratio that rises but stays below 1 is bounded: the coarsest mesh's constants still serve.
-	whole := chkStaysBounded(subject+", whole bound", chkMap(ratios, func(ratio float64) float64 { return max(ratio, 1) }))
-	whole.Detail = "ratios " + chkList("%.3g", ratios)
+	whole := staysBounded(subject+", whole bound", mapped(ratios, func(ratio float64) float64 { return max(ratio, 1) }))
+	whole.Detail = "ratios " + formatList("%.3g", ratios)
 	part.Findings = append(part.Findings, whole)
 	part.drawRatios(subject+", whole", meshes, ratios)
 	return nil
 }
 
-const chkSchemeNote = "The order in τ, the power of t and the τ term concern the distance from the semidiscrete solution. " +
+const schemeNote = "The order in τ, the power of t and the τ term concern the distance from the semidiscrete solution. " +
 	"The order in h (with 1/h² steps) and the whole bound concern the whole error; in that bound each term has the constant measured on the coarsest mesh, and only growth above a ratio of 1 counts."
 
 func (c *checker) theorem7() (Check, error) {
-	meshes := chkMeshes
+	meshes := checkMeshes
 	return c.eachCase(Check{
 		Name: "Theorem 7",
 		Claim: "The intermediate fully discrete solution is within C τ t^{αδ/2-1} of the semidiscrete u, and within C τ t^{α(δ-1)/2-1} of its flux, " +
 			"plus the terms in h of Theorem 5.",
-		Setting: "RT1 on " + chkCells(meshes) + ".",
-		Notes: []string{chkTimeNote,
+		Setting: "RT1 on " + describeMeshes(meshes) + ".",
+		Notes: []string{timeNote,
 			"The terms in h are left out of the bounds, which makes the claim stronger: both solutions have one mesh, and their distance vanishes with τ."},
-	}, meshes[len(meshes)-1], func(d *chkCase, part *Check) error {
-		for quantity := range chkNames {
+	}, meshes[len(meshes)-1], func(d *dataCase, part *Check) error {
+		for quantity := range quantityNames {
 			if _, err := d.inTime(part, quantity, meshes, true); err != nil {
 				return err
 			}
@@ -144,18 +144,18 @@ func (c *checker) theorem10() (Check, error) {
 	return c.againstTruth(Check{
 		Name:    "Theorem 10",
 		Claim:   "The fully discrete error of u is ≤ C (τ t^{αδ/2-1} + h² t^{-α(2-δ)/2}).",
-		Setting: "RT1 on " + chkCells(chkMeshes) + ".",
-		Notes:   []string{chkTimeNote, chkSchemeNote},
-	}, chkMeshes, func(d *chkCase, part *Check) error { return d.fullyDiscrete(part, chkU, chkMeshes) })
+		Setting: "RT1 on " + describeMeshes(checkMeshes) + ".",
+		Notes:   []string{timeNote, schemeNote},
+	}, checkMeshes, func(d *dataCase, part *Check) error { return d.fullyDiscrete(part, quantityU, checkMeshes) })
 }
 
 func (c *checker) remark11() (Check, error) {
 	check, err := c.againstTruth(Check{
 		Name:    "Remark 11",
 		Claim:   "Open in the paper. Conjecture: the fully discrete flux error is ≤ C τ t^{α(δ-1)/2-1} plus the flux bound of Theorem 5.",
-		Setting: "RT1 on " + chkCells(chkMeshes) + ".",
-		Notes:   []string{chkTimeNote, chkSchemeNote},
-	}, chkMeshes, func(d *chkCase, part *Check) error { return d.fullyDiscrete(part, chkFlux, chkMeshes) })
+		Setting: "RT1 on " + describeMeshes(checkMeshes) + ".",
+		Notes:   []string{timeNote, schemeNote},
+	}, checkMeshes, func(d *dataCase, part *Check) error { return d.fullyDiscrete(part, quantityFlux, checkMeshes) })
 	for i, f := range check.Findings {
 		check.Findings[i].Verdict = max(f.Verdict, Consistent)
 	}

@@ -11,57 +11,57 @@ import (
 // bounded. Every such check follows a ratio through refinements, each of which
 // halves a scale, and looks at its growth: log2 of the factor by which it rises.
 const (
-	chkBounded   = 0.1   // growth up to this counts as none
-	chkUnbounded = 0.2   // growth above this, if it persists, refutes the bound
-	chkNil       = 1e-12 // a ratio below this is round-off
+	boundedGrowth   = 0.1   // growth up to this counts as none
+	unboundedGrowth = 0.2   // growth above this, if it persists, refutes the bound
+	negligibleRatio = 1e-12 // a ratio below this is round-off
 )
 
-// chkTrend returns the growth of the ratios in each refinement, and a verdict.
+// trend returns the growth of the ratios in each refinement, and a verdict.
 // Growth that is slight, erratic or dying out is inconclusive, since a bounded
 // ratio may approach its limit from below.
-func chkTrend(ratios []float64) ([]float64, Verdict) {
+func trend(ratios []float64) ([]float64, Verdict) {
 	growth := make([]float64, len(ratios)-1)
 	for i := range growth {
-		growth[i] = math.Log2(max(ratios[i+1], chkNil) / max(ratios[i], chkNil))
+		growth[i] = math.Log2(max(ratios[i+1], negligibleRatio) / max(ratios[i], negligibleRatio))
 	}
 	before, last := growth[len(growth)-2], growth[len(growth)-1]
 	switch {
-	case last <= chkBounded:
+	case last <= boundedGrowth:
 		return growth, Holds
-	case math.IsNaN(last), min(before, last) > chkUnbounded && last >= 0.8*before:
+	case math.IsNaN(last), min(before, last) > unboundedGrowth && last >= 0.8*before:
 		return growth, Fails
 	}
 	return growth, Inconclusive
 }
 
-// chkStaysBounded judges the claim that the ratios stay bounded.
-func chkStaysBounded(subject string, ratios []float64) Finding {
-	growth, verdict := chkTrend(ratios)
-	detail := "ratios " + chkList("%.3g", ratios)
-	if slices.Max(ratios) < chkNil {
+// staysBounded judges the claim that the ratios stay bounded.
+func staysBounded(subject string, ratios []float64) Finding {
+	growth, verdict := trend(ratios)
+	detail := "ratios " + formatList("%.3g", ratios)
+	if slices.Max(ratios) < negligibleRatio {
 		detail = "the left side vanishes"
 	}
 	return Finding{Subject: subject + ": growth of the ratio", Measured: growth[len(growth)-1],
-		Tolerance: chkBounded, Detail: detail, Verdict: verdict}
+		Tolerance: boundedGrowth, Detail: detail, Verdict: verdict}
 }
 
-// chkDecays judges the claim that y is at most a constant times x^power as x
+// decays judges the claim that y is at most a constant times x^power as x
 // goes to 0. In each refinement x falls by 2^octaves, and the scale by 2.
-func chkDecays(subject string, y []float64, power, octaves float64) Finding {
+func decays(subject string, y []float64, power, octaves float64) Finding {
 	ratios := make([]float64, len(y))
 	for i := range y {
 		ratios[i] = y[i] / slices.Max(y) * math.Exp2(power*octaves*float64(i))
 	}
-	slopes, verdict := chkTrend(ratios)
+	slopes, verdict := trend(ratios)
 	for i, growth := range slopes {
 		slopes[i] = power - growth/octaves
 	}
 	return Finding{Subject: subject, Predicted: power, AtLeast: true, Measured: slopes[len(slopes)-1],
-		Tolerance: chkBounded / octaves, Detail: "slopes " + chkList("%.3f", slopes), Verdict: verdict}
+		Tolerance: boundedGrowth / octaves, Detail: "slopes " + formatList("%.3f", slopes), Verdict: verdict}
 }
 
-// chkAtMost judges a bound with a known constant.
-func chkAtMost(subject string, measured, bound, tolerance float64, detail string) Finding {
+// atMost judges a bound with a known constant.
+func atMost(subject string, measured, bound, tolerance float64, detail string) Finding {
 	f := Finding{Subject: subject, Predicted: bound, Measured: measured, Tolerance: tolerance, Detail: detail, Verdict: Fails}
 	if measured <= bound+tolerance {
 		f.Verdict = Holds
@@ -69,14 +69,14 @@ func chkAtMost(subject string, measured, bound, tolerance float64, detail string
 	return f
 }
 
-// chkAtLeast is chkAtMost for a lower bound.
-func chkAtLeast(subject string, measured, bound, tolerance float64, detail string) Finding {
-	f := chkAtMost(subject, -measured, -bound, tolerance, detail)
+// atLeast is atMost for a lower bound.
+func atLeast(subject string, measured, bound, tolerance float64, detail string) Finding {
+	f := atMost(subject, -measured, -bound, tolerance, detail)
 	f.Measured, f.Predicted, f.AtLeast = measured, bound, true
 	return f
 }
 
-func chkList(format string, values []float64) string {
+func formatList(format string, values []float64) string {
 	words := make([]string, len(values))
 	for i, v := range values {
 		words[i] = fmt.Sprintf(format, v)
@@ -84,8 +84,8 @@ func chkList(format string, values []float64) string {
 	return strings.Join(words, ", ")
 }
 
-// chkMap returns f of each value.
-func chkMap[T any](values []T, f func(T) float64) []float64 {
+// mapped returns f of each value.
+func mapped[T any](values []T, f func(T) float64) []float64 {
 	out := make([]float64, len(values))
 	for i, v := range values {
 		out[i] = f(v)

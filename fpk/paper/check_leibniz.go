@@ -13,7 +13,7 @@ import (
 
 // CheckLeibniz checks the rule for the Caputo derivative of tφ, and its
 // counterpart for convolution quadrature. Only o.Alpha matters.
-func CheckLeibniz(o CheckOptions) (Check, error) { return chkOne(o, (*checker).leibniz) }
+func CheckLeibniz(o CheckOptions) (Check, error) { return runCheck(o, (*checker).leibniz) }
 
 func (c *checker) leibniz() (Check, error) {
 	const steps = 64
@@ -42,7 +42,7 @@ func (c *checker) leibniz() (Check, error) {
 				return Check{}, err
 			}
 			rest := whole
-			for k, term := range []float64{t * derivative, factor * integral, t * chkOmega(1-alpha, t) * phi(0)} {
+			for k, term := range []float64{t * derivative, factor * integral, t * omega(1-alpha, t) * phi(0)} {
 				terms[k], rest = append(terms[k], term), rest-term
 			}
 			times, left, residuals = append(times, t), append(left, whole), append(residuals, math.Abs(rest))
@@ -54,7 +54,7 @@ func (c *checker) leibniz() (Check, error) {
 		study.Curve{Label: "α I^{1−α}φ", X: times, Y: terms[1], Dashed: true},
 		study.Curve{Label: "t ω_{1−α} φ(0)", X: times, Y: terms[2], Dashed: true})
 
-	random, phi := rand.New(rand.NewPCG(3, 4)), make(chkSequence, steps+1)
+	random, phi := rand.New(rand.NewPCG(3, 4)), make(vectorSequence, steps+1)
 	for n := range phi {
 		phi[n] = []float64{random.NormFloat64()}
 	}
@@ -64,8 +64,8 @@ func (c *checker) leibniz() (Check, error) {
 		discrete = max(discrete, math.Abs(plain[n][0]-product[n][0]+factor*lagged[n-1][0]))
 	}
 	check.Findings = []Finding{
-		chkAtMost("(a): |left side - right side|", slices.Max(residuals), 0, 1e-8, "largest for φ = exp t, E_α(-3t^α), cos 5t"),
-		chkAtMost("(b): |left side - right side|", discrete, 0, 1e-11, "largest over n"),
+		atMost("(a): |left side - right side|", slices.Max(residuals), 0, 1e-8, "largest for φ = exp t, E_α(-3t^α), cos 5t"),
+		atMost("(b): |left side - right side|", discrete, 0, 1e-11, "largest over n"),
 	}
 	return check, nil
 }

@@ -13,30 +13,30 @@ import (
 // CheckLemma3 checks the integral bound on the distance between the fluxes of
 // the semidiscrete and the intermediate solution: the ratio of its two sides
 // must stay bounded as h and t go to 0.
-func CheckLemma3(o CheckOptions) (Check, error) { return chkOne(o, (*checker).lemma3) }
+func CheckLemma3(o CheckOptions) (Check, error) { return runCheck(o, (*checker).lemma3) }
 
 // CheckLemma4 checks the two pointwise bounds on the distance between the
 // semidiscrete and the intermediate solution, as [CheckLemma3] does.
-func CheckLemma4(o CheckOptions) (Check, error) { return chkOne(o, (*checker).lemma4) }
+func CheckLemma4(o CheckOptions) (Check, error) { return runCheck(o, (*checker).lemma4) }
 
 // CheckLemma8 checks the fully discrete counterpart of Lemma 3: the ratio of its
 // two sides must stay bounded as h, τ and t go to 0.
-func CheckLemma8(o CheckOptions) (Check, error) { return chkOne(o, (*checker).lemma8) }
+func CheckLemma8(o CheckOptions) (Check, error) { return runCheck(o, (*checker).lemma8) }
 
 // CheckLemma9 checks the fully discrete counterpart of Lemma 4's bound on u, as
 // [CheckLemma8] does.
-func CheckLemma9(o CheckOptions) (Check, error) { return chkOne(o, (*checker).lemma9) }
+func CheckLemma9(o CheckOptions) (Check, error) { return runCheck(o, (*checker).lemma9) }
 
-// chkSplit is the paper's splitting of an error, at a sequence of times and in
+// errorSplit is the paper's splitting of an error, at a sequence of times and in
 // orthonormal coordinates.
-type chkSplit struct {
-	phi     chkSequence // the intermediate u less the field in its drift term
-	u, flux chkSequence // the solution less the intermediate one
+type errorSplit struct {
+	phi     vectorSequence // the intermediate u less the field in its drift term
+	u, flux vectorSequence // the solution less the intermediate one
 }
 
 // split returns the splitting for the intermediate run r at the given values of t^α.
-func (d *chkCase) split(r chkRun, times []float64) (chkSplit, error) {
-	var split chkSplit
+func (d *dataCase) split(r runKey, times []float64) (errorSplit, error) {
+	var split errorSplit
 	given, err := d.drift(r)
 	if err != nil {
 		return split, err
@@ -60,11 +60,11 @@ func (d *chkCase) split(r chkRun, times []float64) (chkSplit, error) {
 	return split, nil
 }
 
-// chkInequality is an inequality, and the way to find the greatest ratio of its
+// meshInequality is an inequality, and the way to find the greatest ratio of its
 // sides on one mesh.
-type chkInequality struct {
+type meshInequality struct {
 	name    string
-	largest func(d *chkCase, cells int) (float64, error)
+	largest func(d *dataCase, cells int) (float64, error)
 }
 
 // lemma checks inequalities between the parts of an error. Their constants do not
@@ -72,13 +72,13 @@ type chkInequality struct {
 // the data. That of one piece of data may climb for many refinements, as its
 // roughest part takes over; so the box, which is rough from the start, is always
 // among them.
-func (c *checker) lemma(check Check, meshes []int, inequalities ...chkInequality) (Check, error) {
+func (c *checker) lemma(check Check, meshes []int, inequalities ...meshInequality) (Check, error) {
 	if err := c.prepare(); err != nil {
 		return Check{}, err
 	}
 	cases := c.cases
 	if c.box != cases[len(cases)-1] {
-		cases = []*chkCase{cases[0], c.box}
+		cases = []*dataCase{cases[0], c.box}
 	}
 	for _, inequality := range inequalities {
 		ratios := make([][]float64, len(cases))
@@ -99,33 +99,33 @@ func (c *checker) lemma(check Check, meshes []int, inequalities ...chkInequality
 				largest[k] = max(largest[k], ratio)
 			}
 		}
-		check.Findings = append(check.Findings, chkStaysBounded(inequality.name+", worst data", largest))
+		check.Findings = append(check.Findings, staysBounded(inequality.name+", worst data", largest))
 	}
-	check.Setting = c.setting(cases) + "RT1 on " + chkCells(meshes) + ". " + check.Setting
+	check.Setting = c.setting(cases) + "RT1 on " + describeMeshes(meshes) + ". " + check.Setting
 	cases[0].excuse(&check, meshes[len(meshes)-1])
 	return check, nil
 }
 
-// chkContinuous is a splitting in continuous time.
-type chkContinuous struct {
+// continuousSplit is a splitting in continuous time.
+type continuousSplit struct {
 	graded.Grid
 	phi, u, flux graded.Func
 }
 
-// chkSemidiscreteInequality returns the inequality left ≤ C Σ right.
-func chkSemidiscreteInequality(name string, sides func(g chkContinuous) (left graded.Func, right []graded.Func)) chkInequality {
-	return chkInequality{name, func(d *chkCase, cells int) (float64, error) {
+// semidiscreteInequality returns the inequality left ≤ C Σ right.
+func semidiscreteInequality(name string, sides func(g continuousSplit) (left graded.Func, right []graded.Func)) meshInequality {
+	return meshInequality{name, func(d *dataCase, cells int) (float64, error) {
 		g := graded.Grid{Alpha: d.alpha}
-		for k := 0.0; chkEarly(cells)/4*math.Exp2(k/2) <= chkLate; k++ {
-			g.S = append(g.S, chkEarly(cells)/4*math.Exp2(k/2))
+		for k := 0.0; earliest(cells)/4*math.Exp2(k/2) <= latest; k++ {
+			g.S = append(g.S, earliest(cells)/4*math.Exp2(k/2))
 		}
-		split, err := d.split(chkRun{cells: cells, element: fpk.RT1, end: chkLate, intermediate: true}, g.S)
+		split, err := d.split(runKey{cells: cells, element: fpk.RT1, end: latest, intermediate: true}, g.S)
 		if err != nil {
 			return 0, err
 		}
-		left, terms := sides(chkContinuous{g, graded.Func{Values: split.phi}, graded.Func{Values: split.u}, graded.Func{Values: split.flux}})
+		left, terms := sides(continuousSplit{g, graded.Func{Values: split.phi}, graded.Func{Values: split.u}, graded.Func{Values: split.flux}})
 		largest := 0.0
-		for i := slices.Index(g.S, chkEarly(cells)); i < len(g.S); i++ {
+		for i := slices.Index(g.S, earliest(cells)); i < len(g.S); i++ {
 			right := 0.0
 			for _, term := range terms {
 				right += g.Over(term, left.Power-d.wrong.t)[i]
@@ -137,39 +137,39 @@ func chkSemidiscreteInequality(name string, sides func(g chkContinuous) (left gr
 }
 
 const (
-	chkContinuousSetting = "Each ratio is the largest for h²/16 ≤ t^α ≤ 1/16."
-	chkSplitWords        = "With ē the semidiscrete solution less the intermediate one, and φ the intermediate one less u: "
-	chkSplitNote         = "RT2 on the same mesh stands for u, both in the drift term and in φ. The proof uses nothing else about u, so this is an exact instance of the lemma."
+	continuousSetting = "Each ratio is the largest for h²/16 ≤ t^α ≤ 1/16."
+	splitWords        = "With ē the semidiscrete solution less the intermediate one, and φ the intermediate one less u: "
+	splitNote         = "RT2 on the same mesh stands for u, both in the drift term and in φ. The proof uses nothing else about u, so this is an exact instance of the lemma."
 )
 
 func (c *checker) lemma3() (Check, error) {
 	return c.lemma(Check{
 		Name:    "Lemma 3",
-		Claim:   chkSplitWords + "I‖I^α ē_σ‖² ≤ C I‖I^α φ‖².",
-		Setting: chkContinuousSetting,
-		Notes:   []string{chkSplitNote},
-	}, chkCoarseMeshes, chkSemidiscreteInequality("flux", func(g chkContinuous) (graded.Func, []graded.Func) {
+		Claim:   splitWords + "I‖I^α ē_σ‖² ≤ C I‖I^α φ‖².",
+		Setting: continuousSetting,
+		Notes:   []string{splitNote},
+	}, coarseMeshes, semidiscreteInequality("flux", func(g continuousSplit) (graded.Func, []graded.Func) {
 		return g.energy(g.flux), []graded.Func{g.energy(g.phi)}
 	}))
 }
 
 // energy returns I‖I^α f‖².
-func (g chkContinuous) energy(f graded.Func) graded.Func {
+func (g continuousSplit) energy(f graded.Func) graded.Func {
 	return g.Integral(1, g.Integral(g.Alpha, f).Square())
 }
 
 func (c *checker) lemma4() (Check, error) {
 	return c.lemma(Check{
 		Name: "Lemma 4",
-		Claim: chkSplitWords + "‖t ē_u‖² ≤ C max I^α‖tφ‖² + C t^{1-α} I‖I^α φ‖², and " +
+		Claim: splitWords + "‖t ē_u‖² ≤ C max I^α‖tφ‖² + C t^{1-α} I‖I^α φ‖², and " +
 			"‖t ē_σ‖² ≤ C max (I^α‖I^{1-α}(tφ)'‖² + I^α‖I^{1-α} ē_u‖²), with maxima over earlier times.",
-		Setting: chkContinuousSetting,
-		Notes:   []string{chkSplitNote},
-	}, chkCoarseMeshes, chkSemidiscreteInequality("u", func(g chkContinuous) (graded.Func, []graded.Func) {
+		Setting: continuousSetting,
+		Notes:   []string{splitNote},
+	}, coarseMeshes, semidiscreteInequality("u", func(g continuousSplit) (graded.Func, []graded.Func) {
 		energy := g.energy(g.phi)
 		energy.Power += 1 - g.Alpha
 		return g.u.TimesT().Square(), []graded.Func{g.RunningMax(g.Integral(g.Alpha, g.phi.TimesT().Square())), energy}
-	}), chkSemidiscreteInequality("flux", func(g chkContinuous) (graded.Func, []graded.Func) {
+	}), semidiscreteInequality("flux", func(g continuousSplit) (graded.Func, []graded.Func) {
 		term := func(f graded.Func) graded.Func { return g.Integral(g.Alpha, g.Integral(1-g.Alpha, f).Square()) }
 		sum, second := term(g.Derivative(g.phi.TimesT())), term(g.u)
 		for i, v := range g.Over(second, sum.Power) {
@@ -179,12 +179,12 @@ func (c *checker) lemma4() (Check, error) {
 	}))
 }
 
-// chkDiscreteInequality returns the inequality left ≤ C right. Its sides are
+// discreteInequality returns the inequality left ≤ C right. Its sides are
 // formed with a step of 1, so that nothing underflows; unit is the true τ^α.
-func chkDiscreteInequality(name string, sides func(split chkSplit, unit float64) (left, right []float64)) chkInequality {
-	return chkInequality{name, func(d *chkCase, cells int) (float64, error) {
+func discreteInequality(name string, sides func(split errorSplit, unit float64) (left, right []float64)) meshInequality {
+	return meshInequality{name, func(d *dataCase, cells int) (float64, error) {
 		largest := 0.0
-		for _, r := range chkSteppedRuns(cells, true) {
+		for _, r := range steppedRuns(cells, true) {
 			times := make([]float64, r.steps)
 			for i := range times {
 				times[i] = d.level(r, i+1)
@@ -193,7 +193,7 @@ func chkDiscreteInequality(name string, sides func(split chkSplit, unit float64)
 			if err != nil {
 				return 0, err
 			}
-			for _, q := range []*chkSequence{&split.phi, &split.u, &split.flux} { // each is 0 at t = 0
+			for _, q := range []*vectorSequence{&split.phi, &split.u, &split.flux} { // each is 0 at t = 0
 				*q = slices.Insert(*q, 0, make([]float64, len((*q)[0])))
 			}
 			left, right := sides(split, times[0])
@@ -206,12 +206,12 @@ func chkDiscreteInequality(name string, sides func(split chkSplit, unit float64)
 }
 
 const (
-	chkDiscreteSetting = "Each ratio is the largest over all steps of two runs: 2/h steps to t^α = 1/16, and 8 steps to t^α = h²/16."
-	chkDiscreteWords   = "With E the fully discrete solution less the intermediate one, and Φ the intermediate one less the semidiscrete one: "
+	discreteSetting = "Each ratio is the largest over all steps of two runs: 2/h steps to t^α = 1/16, and 8 steps to t^α = h²/16."
+	discreteWords   = "With E the fully discrete solution less the intermediate one, and Φ the intermediate one less the semidiscrete one: "
 )
 
 // energy returns t_n^(1-α) ∂_τ^-1 ‖∂_τ^-α q‖² for τ = 1.
-func (q chkSequence) energy(alpha float64) []float64 {
+func (q vectorSequence) energy(alpha float64) []float64 {
 	energy := slices.Concat(q.quadrature(-alpha, 1).square().quadrature(-1, 1)...)
 	for n := range energy {
 		energy[n] *= math.Pow(float64(n), 1-alpha)
@@ -222,9 +222,9 @@ func (q chkSequence) energy(alpha float64) []float64 {
 func (c *checker) lemma8() (Check, error) {
 	return c.lemma(Check{
 		Name:    "Lemma 8",
-		Claim:   chkDiscreteWords + "∂_τ^-α‖∂_τ^-1 E_σ‖² ≤ C t_n^{1-α} ∂_τ^-1‖∂_τ^-α Φ‖².",
-		Setting: chkDiscreteSetting,
-	}, chkCoarseMeshes, chkDiscreteInequality("flux", func(split chkSplit, _ float64) (left, right []float64) {
+		Claim:   discreteWords + "∂_τ^-α‖∂_τ^-1 E_σ‖² ≤ C t_n^{1-α} ∂_τ^-1‖∂_τ^-α Φ‖².",
+		Setting: discreteSetting,
+	}, coarseMeshes, discreteInequality("flux", func(split errorSplit, _ float64) (left, right []float64) {
 		// Both sides scale as τ^(2+α).
 		return slices.Concat(split.flux.quadrature(-1, 1).square().quadrature(-c.alpha, 1)...), split.phi.energy(c.alpha)
 	}))
@@ -233,9 +233,9 @@ func (c *checker) lemma8() (Check, error) {
 func (c *checker) lemma9() (Check, error) {
 	return c.lemma(Check{
 		Name:    "Lemma 9",
-		Claim:   chkDiscreteWords + "‖t_n E_u‖² ≤ C max over j ≤ n of (∂_τ^-α‖tΦ‖² at step j, plus Lemma 8's right side at step j-1).",
-		Setting: chkDiscreteSetting,
-	}, chkMeshes, chkDiscreteInequality("u", func(split chkSplit, unit float64) (left, right []float64) {
+		Claim:   discreteWords + "‖t_n E_u‖² ≤ C max over j ≤ n of (∂_τ^-α‖tΦ‖² at step j, plus Lemma 8's right side at step j-1).",
+		Setting: discreteSetting,
+	}, checkMeshes, discreteInequality("u", func(split errorSplit, unit float64) (left, right []float64) {
 		// The left side scales as τ², and the right side as τ^(2+α).
 		right, energy := slices.Concat(split.phi.timesT(1).square().quadrature(-c.alpha, 1)...), split.phi.energy(c.alpha)
 		for n := 1; n < len(right); n++ {

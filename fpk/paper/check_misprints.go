@@ -13,7 +13,7 @@ import (
 // CheckMisprints takes four small statements of the paper literally, gives a
 // counterexample to each, and checks the corrected statement on the same example.
 // None affects the paper's main results. Only o.Alpha matters.
-func CheckMisprints(o CheckOptions) (Check, error) { return chkOne(o, (*checker).misprints) }
+func CheckMisprints(o CheckOptions) (Check, error) { return runCheck(o, (*checker).misprints) }
 
 func (c *checker) misprints() (Check, error) {
 	check := Check{
@@ -40,7 +40,7 @@ func (c *Check) correct(printed, corrected Finding) {
 func (c *checker) fortinMisprint(check *Check) error {
 	w := func(x, y float64) (wx, wy float64) { return math.Sin(math.Pi * y), math.Sin(math.Pi * x) }
 	var gaps []float64
-	for _, cells := range chkCoarseMeshes {
+	for _, cells := range coarseMeshes {
 		flux, err := fpk.Fortin(c.square(cells), fpk.RT1, w)
 		if err != nil {
 			return err
@@ -51,8 +51,8 @@ func (c *checker) fortinMisprint(check *Check) error {
 		}
 		gaps = append(gaps, gap)
 	}
-	check.correct(chkAtMost("(a) as printed: ‖w - Π_h w‖ where div w = 0", gaps[len(gaps)-1], 0, 1e-9, "on "+chkCells(chkCoarseMeshes)+": "+chkList("%.2e", gaps)),
-		chkDecays("(a) corrected: order in h", gaps, 2+c.wrong.h, 1))
+	check.correct(atMost("(a) as printed: ‖w - Π_h w‖ where div w = 0", gaps[len(gaps)-1], 0, 1e-9, "on "+describeMeshes(coarseMeshes)+": "+formatList("%.2e", gaps)),
+		decays("(a) corrected: order in h", gaps, 2+c.wrong.h, 1))
 	return nil
 }
 
@@ -68,21 +68,21 @@ func (c *checker) caputoMisprint(check *Check) error {
 		return err
 	}
 	check.correct(
-		chkAtMost("(b) as printed: |RL φ - Caputo (φ - φ(0))|", math.Abs(whole-caputo), 0, 1e-9, fmt.Sprintf("%.4f against %.4f, for α = %g", whole, caputo, alpha)),
-		chkAtMost("(b) corrected: |Caputo φ - RL (φ - φ(0))|", math.Abs(caputo-part), 0, 1e-9, fmt.Sprintf("%.4f against %.4f", caputo, part)))
+		atMost("(b) as printed: |RL φ - Caputo (φ - φ(0))|", math.Abs(whole-caputo), 0, 1e-9, fmt.Sprintf("%.4f against %.4f, for α = %g", whole, caputo, alpha)),
+		atMost("(b) corrected: |Caputo φ - RL (φ - φ(0))|", math.Abs(caputo-part), 0, 1e-9, fmt.Sprintf("%.4f against %.4f", caputo, part)))
 	return nil
 }
 
 func (c *checker) indexMisprint(check *Check) error {
-	phi := chkSequence{{0}, {-10 / c.alpha}, {1}}
+	phi := vectorSequence{{0}, {-10 / c.alpha}, {1}}
 	integral := phi.quadrature(-c.alpha, 1)
 	var sum, squares, last float64
 	for j := range phi {
 		last = integral[j][0] * phi[j][0]
 		sum, squares = sum+last, squares+phi[j][0]*phi[j][0]
 	}
-	check.correct(chkAtLeast("(c) as printed: (∂_τ^-α φ^n, φ^n) / ‖φ^n‖²", last, 0.5, 1e-12, ""),
-		chkAtLeast("(c) corrected: Σ(∂_τ^-α φ^j, φ^j) / Σ‖φ^j‖²", sum/squares, 0.5*(1+c.wrong.constant), 1e-12, ""))
+	check.correct(atLeast("(c) as printed: (∂_τ^-α φ^n, φ^n) / ‖φ^n‖²", last, 0.5, 1e-12, ""),
+		atLeast("(c) corrected: Σ(∂_τ^-α φ^j, φ^j) / Σ‖φ^j‖²", sum/squares, 0.5*(1+c.wrong.constant), 1e-12, ""))
 	return nil
 }
 
@@ -94,22 +94,22 @@ func (c *checker) rangeMisprint(check *Check) error {
 	if err := standard.prepare(); err != nil {
 		return err
 	}
-	d, r := standard.cases[0], chkRun{cells: 4, element: fpk.RT1, end: 0x1p-12, intermediate: true}
+	d, r := standard.cases[0], runKey{cells: 4, element: fpk.RT1, end: 0x1p-12, intermediate: true}
 	times := []float64{0x1p-12, 0x1p-14, 0x1p-16, 0x1p-18}
 	var errors []float64
 	for _, s := range times {
-		e, err := d.measure(chkTotal, r, s)
+		e, err := d.measure(totalError, r, s)
 		if err != nil {
 			return err
 		}
-		errors = append(errors, e[chkU])
+		errors = append(errors, e[quantityU])
 	}
-	printed := chkDecays("(d) as printed: power of t for δ = 2", errors, d.bound(1, 1).t, 2/c.alpha)
-	printed.Detail = "relative errors " + chkList("%.4f", errors)
-	check.correct(printed, chkDecays("(d) corrected: power of t with δ = 1", errors, c.wrong.t, 2/c.alpha))
+	printed := decays("(d) as printed: power of t for δ = 2", errors, d.bound(1, 1).t, 2/c.alpha)
+	printed.Detail = "relative errors " + formatList("%.4f", errors)
+	check.correct(printed, decays("(d) corrected: power of t with δ = 1", errors, c.wrong.t, 2/c.alpha))
 	check.draw(study.Chart{Title: "Theorem 2 with r = 1 and δ = 2", XLabel: "t", YLabel: "relative error", LogX: true, LogY: true},
-		study.Curve{Label: "measured", X: chkMap(times, d.time), Y: errors, Markers: true},
-		study.Curve{Label: "C h t^{α/2}, as printed", X: chkMap(times, d.time), Dashed: true,
-			Y: chkMap(times, func(s float64) float64 { return errors[0] * math.Sqrt(s/times[0]) })})
+		study.Curve{Label: "measured", X: mapped(times, d.time), Y: errors, Markers: true},
+		study.Curve{Label: "C h t^{α/2}, as printed", X: mapped(times, d.time), Dashed: true,
+			Y: mapped(times, func(s float64) float64 { return errors[0] * math.Sqrt(s/times[0]) })})
 	return nil
 }

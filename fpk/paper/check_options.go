@@ -36,23 +36,23 @@ type checker struct {
 	ctx     context.Context
 	options CheckOptions
 	alpha   float64
-	wrong   chkMisstatement
+	wrong   misstatement
 
 	square func(cells int) *mesh.Mesh // one mesh of each size, since fields subtract only on one mesh
 
 	// Set by prepare:
-	force chkForce
-	cases []*chkCase
-	box   *chkCase // the last of the default cases
+	force forceSurvey
+	cases []*dataCase
+	box   *dataCase // the last of the default cases
 }
 
-// chkMisstatement alters what the paper claims, so that tests can show that
+// misstatement alters what the paper claims, so that tests can show that
 // each check can fail. The zero value alters nothing.
-type chkMisstatement struct {
+type misstatement struct {
 	h, tau, t float64 // added to the exponents in a bound
 	constant  float64 // the relative change of a known constant
 	// scheme, if not nil, alters a run before it is solved.
-	scheme func(r chkRun, p *fpk.Problem, m *fpk.Method)
+	scheme func(r runKey, p *fpk.Problem, m *fpk.Method)
 }
 
 func newChecker(ctx context.Context, o CheckOptions) (*checker, error) {
@@ -76,8 +76,8 @@ func newChecker(ctx context.Context, o CheckOptions) (*checker, error) {
 	return c, nil
 }
 
-// chkAll lists the checks in reading order.
-var chkAll = []func(*checker) (Check, error){
+// allChecks lists the checks in reading order.
+var allChecks = []func(*checker) (Check, error){
 	(*checker).lemma1, (*checker).leibniz, (*checker).alikhanov, (*checker).positivity,
 	(*checker).regularity, (*checker).commuting, (*checker).approximation, (*checker).infSup,
 	(*checker).theorem2, (*checker).lemma3, (*checker).lemma4, (*checker).theorem5, (*checker).remark6, (*checker).robustness,
@@ -97,20 +97,20 @@ func ChecksWith(ctx context.Context, o CheckOptions) ([]Check, error) {
 	}
 	task := progress.Start("Checking the paper")
 	defer task.Done()
-	checks := make([]Check, len(chkAll))
-	for i, run := range chkAll {
+	checks := make([]Check, len(allChecks))
+	for i, run := range allChecks {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		if checks[i], err = run(c); err != nil {
 			return nil, err
 		}
-		task.Set(float64(i+1) / float64(len(chkAll)))
+		task.Set(float64(i+1) / float64(len(allChecks)))
 	}
 	return checks, nil
 }
 
-func chkOne(o CheckOptions, run func(*checker) (Check, error)) (Check, error) {
+func runCheck(o CheckOptions, run func(*checker) (Check, error)) (Check, error) {
 	c, err := newChecker(context.Background(), o)
 	if err != nil {
 		return Check{}, err

@@ -11,13 +11,13 @@ import (
 // CheckRegularity checks how fast the H² norms of u and t u', and the H³ norm of
 // u, may blow up as t goes to 0. The H³ estimate is made for δ >= 1 only, and
 // needs a force with bounded second derivatives.
-func CheckRegularity(o CheckOptions) (Check, error) { return chkOne(o, (*checker).regularity) }
+func CheckRegularity(o CheckOptions) (Check, error) { return runCheck(o, (*checker).regularity) }
 
-const chkRegularityCells = 32
+const regularityCells = 32
 
 // sobolev returns the H² and H³ norms of the function that state approximates.
 // Its gradient is F u less the flux; that is differentiated triangle by triangle.
-func (d *chkCase) sobolev(state fpk.State) (h2, h3 float64, err error) {
+func (d *dataCase) sobolev(state fpk.State) (h2, h3 float64, err error) {
 	drift := func(pick func(fx, fy float64) float64) (fpk.Field, error) {
 		if d.force.constant {
 			return state.U.Scale(pick(d.force.fx, d.force.fy)), nil
@@ -47,13 +47,13 @@ func (d *chkCase) sobolev(state fpk.State) (h2, h3 float64, err error) {
 }
 
 func (c *checker) regularity() (Check, error) {
-	r := chkSemidiscrete(chkRegularityCells, fpk.RT2)
+	r := semidiscreteRun(regularityCells, fpk.RT2)
 	times := []float64{1.0 / 64, 1.0 / 256, 1.0 / 1024, 1.0 / 4096}
 	return c.eachCase(Check{
 		Name:    "Regularity",
 		Claim:   "‖u‖₂ + t‖u'‖₂ ≤ C t^{-α(2-δ)/2}, and for δ ≥ 1, ‖u‖₃ ≤ C t^{-α(3-δ)/2}, in the norms of H² and H³.",
 		Setting: fmt.Sprintf("The norms are those of RT2 on %d cells a side, exact in time, for t^α = 1/64, 1/256, 1/1024, 1/4096.", r.cells),
-	}, r.cells, func(d *chkCase, part *Check) error {
+	}, r.cells, func(d *dataCase, part *Check) error {
 		var second, third []float64
 		for _, s := range times {
 			state, err := d.state(r, s)

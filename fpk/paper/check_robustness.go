@@ -12,24 +12,24 @@ import (
 // CheckRobustness checks that the constants in Theorems 5 and 10 stay bounded as
 // α goes to 1, and that the solution tends to the classical one. It runs through
 // its own values of α, so o.Alpha does not matter.
-func CheckRobustness(o CheckOptions) (Check, error) { return chkOne(o, (*checker).robustness) }
+func CheckRobustness(o CheckOptions) (Check, error) { return runCheck(o, (*checker).robustness) }
 
-const chkRobustCells = 8
+const robustCells = 8
 
 // constants returns the greatest ratios of the two sides of Theorem 5, for u and
 // the flux, and of Theorem 10.
-func (d *chkCase) constants() (ratios [3]float64, err error) {
-	for q := range chkNames {
-		if ratios[q], err = d.semidiscreteConstant(q, chkRobustCells); err != nil {
+func (d *dataCase) constants() (ratios [3]float64, err error) {
+	for q := range quantityNames {
+		if ratios[q], err = d.semidiscreteConstant(q, robustCells); err != nil {
 			return ratios, err
 		}
 	}
-	ratios[2], err = d.wholeRatio(chkU, chkRobustCells, 1, 1)
+	ratios[2], err = d.wholeRatio(quantityU, robustCells, 1, 1)
 	return ratios, err
 }
 
 // withAlpha returns the case for another α.
-func (d *chkCase) withAlpha(alpha float64) *chkCase {
+func (d *dataCase) withAlpha(alpha float64) *dataCase {
 	c := *d.checker
 	c.alpha = alpha
 	other := c.newCase(d.name, d.problem.Initial)
@@ -42,10 +42,10 @@ func (c *checker) robustness() (Check, error) {
 	check, err := c.eachCase(Check{
 		Name:    "Robustness as α → 1",
 		Claim:   "The constants in Theorems 5 and 10 stay bounded as α → 1, and the solution tends to that for α = 1.",
-		Setting: fmt.Sprintf("RT1 on %d cells a side; 1-α = %s.", chkRobustCells, chkList("%g", gaps)) + chkReferenceWords,
+		Setting: fmt.Sprintf("RT1 on %d cells a side; 1-α = %s.", robustCells, formatList("%g", gaps)) + referenceWords,
 		Notes:   []string{"Each ratio is the largest for h²/16 ≤ t^α ≤ 1/16, and its growth is that for a tenth of 1-α."},
-	}, chkRobustCells*4, func(d *chkCase, part *Check) error {
-		r := chkSteppedRuns(chkRobustCells, false)[0]
+	}, robustCells*4, func(d *dataCase, part *Check) error {
+		r := steppedRuns(robustCells, false)[0]
 		classical, err := d.withAlpha(1).state(r, r.end)
 		if err != nil {
 			return err
@@ -68,11 +68,11 @@ func (c *checker) robustness() (Check, error) {
 			distances = append(distances, state.U.Sub(classical.U).Norm()/d.norm)
 		}
 		for k, name := range []string{"Theorem 5, u", "Theorem 5, flux", "Theorem 10"} {
-			part.Findings = append(part.Findings, chkStaysBounded(d.name+", "+name, ratios[k]))
+			part.Findings = append(part.Findings, staysBounded(d.name+", "+name, ratios[k]))
 			part.draw(study.Chart{Title: "The constant in " + name, XLabel: "1 − α", YLabel: "left side / right side", LogX: true, LogY: true},
 				study.Curve{Label: d.name, X: slices.Clone(gaps), Y: ratios[k], Markers: true})
 		}
-		part.Findings = append(part.Findings, chkDecays(d.name+", distance from α = 1: order in 1-α", distances, 1, math.Log2(10)))
+		part.Findings = append(part.Findings, decays(d.name+", distance from α = 1: order in 1-α", distances, 1, math.Log2(10)))
 		part.draw(study.Chart{Title: "Distance from the classical solution", XLabel: "1 − α", YLabel: "relative distance", LogX: true, LogY: true, Slopes: []float64{1}},
 			study.Curve{Label: d.name, X: slices.Clone(gaps), Y: distances, Markers: true})
 		return nil

@@ -12,36 +12,36 @@ import (
 
 // CheckCommuting checks that div Π_h w = P_h div w for the Fortin projection Π_h
 // of every element. It uses a fixed field w, so the options do not matter.
-func CheckCommuting(o CheckOptions) (Check, error) { return chkOne(o, (*checker).commuting) }
+func CheckCommuting(o CheckOptions) (Check, error) { return runCheck(o, (*checker).commuting) }
 
 // CheckApproximation checks the orders of the L² and Fortin projections of every
 // element. It uses fixed smooth functions, so the options do not matter.
-func CheckApproximation(o CheckOptions) (Check, error) { return chkOne(o, (*checker).approximation) }
+func CheckApproximation(o CheckOptions) (Check, error) { return runCheck(o, (*checker).approximation) }
 
 // CheckInfSup computes the inf-sup (LBB) constant of every element on a sequence
 // of meshes, and checks that it stays away from 0 and tends to that of the
 // continuous problem. The options do not matter.
-func CheckInfSup(o CheckOptions) (Check, error) { return chkOne(o, (*checker).infSup) }
+func CheckInfSup(o CheckOptions) (Check, error) { return runCheck(o, (*checker).infSup) }
 
-var chkElements = []fpk.Element{fpk.RT0, fpk.RT1, fpk.RT2, fpk.BDM1, fpk.BDM2, fpk.BDFM2}
+var checkedElements = []fpk.Element{fpk.RT0, fpk.RT1, fpk.RT2, fpk.BDM1, fpk.BDM2, fpk.BDFM2}
 
-// chkField is a smooth field that no element holds, and chkDivergence its divergence.
-func chkField(x, y float64) (wx, wy float64) {
+// smoothField is a smooth field that no element holds, and smoothDivergence its divergence.
+func smoothField(x, y float64) (wx, wy float64) {
 	return math.Sin(3*x + 2*y), math.Exp(x) * math.Cos(2*y)
 }
 
-func chkDivergence(x, y float64) float64 {
+func smoothDivergence(x, y float64) float64 {
 	return 3*math.Cos(3*x+2*y) - 2*math.Exp(x)*math.Sin(2*y)
 }
 
 // projections returns Π_h w and P_h div w.
 func (c *checker) projections(cells int, e fpk.Element) (fpk.Flux, fpk.Field, error) {
 	m := fpk.Method{Mesh: c.square(cells), Element: e}
-	field, err1 := fpk.Project(m.Mesh, e, chkDivergence)
+	field, err1 := fpk.Project(m.Mesh, e, smoothDivergence)
 	if c.wrong.scheme != nil {
-		c.wrong.scheme(chkSemidiscrete(cells, e), new(fpk.Problem), &m)
+		c.wrong.scheme(semidiscreteRun(cells, e), new(fpk.Problem), &m)
 	}
-	flux, err2 := fpk.Fortin(m.Mesh, m.Element, chkField)
+	flux, err2 := fpk.Fortin(m.Mesh, m.Element, smoothField)
 	return flux, field, errors.Join(err1, err2)
 }
 
@@ -50,9 +50,9 @@ func (c *checker) commuting() (Check, error) {
 	check := Check{
 		Name:    "Commuting property",
 		Claim:   "div Π_h w = P_h div w, for the Fortin projection Π_h and the L² projection P_h.",
-		Setting: "w = (sin(3x+2y), exp(x) cos 2y); " + chkCells(meshes) + ".",
+		Setting: "w = (sin(3x+2y), exp(x) cos 2y); " + describeMeshes(meshes) + ".",
 	}
-	for _, e := range chkElements {
+	for _, e := range checkedElements {
 		var gaps []float64
 		for _, cells := range meshes {
 			flux, field, err := c.projections(cells, e)
@@ -61,43 +61,43 @@ func (c *checker) commuting() (Check, error) {
 			}
 			gaps = append(gaps, max(flux.Divergence().Sub(field).Norm()/field.Norm(), 0x1p-53))
 		}
-		check.Findings = append(check.Findings, chkAtMost(e.String()+": relative gap", slices.Max(gaps), 0, 1e-7, chkList("%.1e", gaps)))
+		check.Findings = append(check.Findings, atMost(e.String()+": relative gap", slices.Max(gaps), 0, 1e-7, formatList("%.1e", gaps)))
 		check.draw(study.Chart{Title: "The gap is quadrature error", XLabel: "h", YLabel: "‖div Π_{h}w − P_{h} div w‖, relative", LogX: true, LogY: true},
-			study.Curve{Label: e.String(), X: chkWidths(meshes), Y: gaps, Markers: true})
+			study.Curve{Label: e.String(), X: meshWidths(meshes), Y: gaps, Markers: true})
 	}
 	return check, nil
 }
 
 func (c *checker) approximation() (Check, error) {
-	meshes := chkCoarseMeshes
+	meshes := coarseMeshes
 	check := Check{
 		Name:    "Approximation properties",
 		Claim:   "‖v - P_h v‖ ≤ C h^r ‖v‖_r and ‖w - Π_h w‖ ≤ C h^r ‖w‖_r, for r up to one more than the degree of the polynomials that the space holds.",
-		Setting: "w = (sin(3x+2y), exp(x) cos 2y) and v = div w; " + chkCells(meshes) + ".",
+		Setting: "w = (sin(3x+2y), exp(x) cos 2y) and v = div w; " + describeMeshes(meshes) + ".",
 		Notes:   []string{"The paper prints a norm of div w in the second bound; CheckMisprints shows that the norm of w is needed."},
 	}
 	scalars, vectors := Check{}, Check{}
-	for _, e := range chkElements {
+	for _, e := range checkedElements {
 		var ofField, ofFlux []float64
 		for _, cells := range meshes {
 			flux, field, err := c.projections(cells, e)
 			if err != nil {
 				return Check{}, err
 			}
-			a, err1 := field.DistanceTo(chkDivergence)
-			b, err2 := flux.DistanceTo(chkField)
+			a, err1 := field.DistanceTo(smoothDivergence)
+			b, err2 := flux.DistanceTo(smoothField)
 			if err := errors.Join(err1, err2); err != nil {
 				return Check{}, err
 			}
 			ofField, ofFlux = append(ofField, a/field.Norm()), append(ofFlux, b/flux.Norm())
 		}
 		u, flux := e.Orders()
-		scalars.order(e.String()+", P_h", "h", chkWidths(meshes), ofField, float64(u)+c.wrong.h)
-		vectors.order(e.String()+", Π_h", "h", chkWidths(meshes), ofFlux, float64(flux)+c.wrong.h)
+		scalars.order(e.String()+", P_h", "h", meshWidths(meshes), ofField, float64(u)+c.wrong.h)
+		vectors.order(e.String()+", Π_h", "h", meshWidths(meshes), ofFlux, float64(flux)+c.wrong.h)
 	}
 	scalars.charts[0].Title, vectors.charts[0].Title = "The L² projection", "The Fortin projection"
 	for _, part := range []Check{scalars, vectors} {
-		for i, e := range chkElements {
+		for i, e := range checkedElements {
 			part.charts[0].Curves[i].Label = e.String()
 		}
 		check.merge(part)
@@ -114,7 +114,7 @@ func (c *checker) leastEigenvalue(cells int, e fpk.Element) (float64, error) {
 	p := fpk.Problem{Alpha: 1, T: steps, Initial: func(x, y float64) float64 { return math.Exp(x) + y*y*y }}
 	m := fpk.Method{Mesh: c.square(cells), Element: e, Time: fpk.BackwardEuler(steps), PlainStepping: true}
 	if c.wrong.scheme != nil {
-		c.wrong.scheme(chkRun{cells: cells, element: e, steps: steps}, &p, &m)
+		c.wrong.scheme(runKey{cells: cells, element: e, steps: steps}, &p, &m)
 	}
 	sol, err := fpk.SolveContext(c.ctx, p, m)
 	if err != nil {
@@ -130,10 +130,10 @@ func (c *checker) infSup() (Check, error) {
 	check := Check{
 		Name:    "Inf-sup condition",
 		Claim:   "β_h, the least over v of the greatest over w of (div w, v) / ‖w‖_div ‖v‖, stays away from 0 as h goes to 0.",
-		Setting: chkCells(meshes) + ". β_h² = λ_h/(1+λ_h), where λ_h is the least eigenvalue of the mixed Laplacian; without a mesh λ = 2π².",
+		Setting: describeMeshes(meshes) + ". β_h² = λ_h/(1+λ_h), where λ_h is the least eigenvalue of the mixed Laplacian; without a mesh λ = 2π².",
 	}
 	frame := study.Chart{Title: "The inf-sup constant", XLabel: "h", YLabel: "β_{h}", LogX: true}
-	for _, e := range chkElements {
+	for _, e := range checkedElements {
 		var constants []float64
 		for _, cells := range meshes {
 			lambda, err := c.leastEigenvalue(cells, e)
@@ -143,10 +143,10 @@ func (c *checker) infSup() (Check, error) {
 			constants = append(constants, constant(lambda))
 		}
 		// λ_h is within O(h²) of λ, which leaves β_h within about 1e-4 of its limit.
-		f := chkAtLeast(e.String()+": β_h on the finest mesh", constants[len(meshes)-1], limit, 5e-4, chkList("%.5f", constants))
+		f := atLeast(e.String()+": β_h on the finest mesh", constants[len(meshes)-1], limit, 5e-4, formatList("%.5f", constants))
 		check.Findings = append(check.Findings, f)
-		check.draw(frame, study.Curve{Label: e.String(), X: chkWidths(meshes), Y: constants, Markers: true})
+		check.draw(frame, study.Curve{Label: e.String(), X: meshWidths(meshes), Y: constants, Markers: true})
 	}
-	check.draw(frame, chkLevel(fmt.Sprintf("no mesh: %.5f", limit), chkWidths(meshes), limit))
+	check.draw(frame, levelLine(fmt.Sprintf("no mesh: %.5f", limit), meshWidths(meshes), limit))
 	return check, nil
 }

@@ -11,17 +11,17 @@ import (
 	"github.com/fpklab/fpklab/fpk"
 )
 
-// chkShared keeps the solves for the default options from test to test.
-var chkShared = sync.OnceValue(func() *checker { return fpk.Must(newChecker(context.Background(), CheckOptions{})) })
+// sharedChecker keeps the solves for the default options from test to test.
+var sharedChecker = sync.OnceValue(func() *checker { return fpk.Must(newChecker(context.Background(), CheckOptions{})) })
 
-func chkHeavy(t *testing.T) {
+func skipIfShort(t *testing.T) {
 	if testing.Short() {
 		t.Skip("solves many problems")
 	}
 }
 
-// chkWant fails unless some finding's subject contains part, and all such have the verdict.
-func chkWant(t *testing.T, check Check, part string, verdict Verdict) {
+// wantVerdict fails unless some finding's subject contains part, and all such have the verdict.
+func wantVerdict(t *testing.T, check Check, part string, verdict Verdict) {
 	t.Helper()
 	found := false
 	for _, f := range check.Findings {
@@ -38,9 +38,9 @@ func chkWant(t *testing.T, check Check, part string, verdict Verdict) {
 }
 
 func TestChecksHoldByDefault(t *testing.T) {
-	chkHeavy(t)
-	for _, run := range chkAll {
-		check := fpk.Must(run(chkShared()))
+	skipIfShort(t)
+	for _, run := range allChecks {
+		check := fpk.Must(run(sharedChecker()))
 		if !check.AsExpected() || check.Claim == "" || len(check.Charts()) == 0 {
 			t.Errorf("%v", check)
 		}
@@ -63,8 +63,8 @@ func TestChecksHoldByDefault(t *testing.T) {
 // smooth data is smoother than δ = 2, and on these meshes a part of the hat's error
 // in u still comes from its smooth faces.
 func TestChecksFindTheBoundsSharp(t *testing.T) {
-	chkHeavy(t)
-	c := chkShared()
+	skipIfShort(t)
+	c := sharedChecker()
 	for _, run := range []func() (Check, error){c.regularity, c.theorem2, c.theorem5, c.theorem7, c.theorem10, c.remark11} {
 		check := fpk.Must(run())
 		for _, f := range check.Findings {
@@ -78,22 +78,22 @@ func TestChecksFindTheBoundsSharp(t *testing.T) {
 
 func TestChecksRejectWrongClaims(t *testing.T) {
 	type check = func(*checker) (Check, error)
-	h, tau, power := chkMisstatement{h: 0.4}, chkMisstatement{tau: 0.4}, chkMisstatement{t: 0.125}
+	h, tau, power := misstatement{h: 0.4}, misstatement{tau: 0.4}, misstatement{t: 0.125}
 	for _, c := range []struct {
 		run   check
-		wrong chkMisstatement
+		wrong misstatement
 		fail  []string
 		heavy bool
 	}{
-		{(*checker).lemma1, chkMisstatement{constant: -0.3}, []string{"(a)", "(b)", "(c)"}, false},
+		{(*checker).lemma1, misstatement{constant: -0.3}, []string{"(a)", "(b)", "(c)"}, false},
 		{(*checker).lemma1, power, []string{"(a)", "(b)", "(c)"}, false},
-		{(*checker).leibniz, chkMisstatement{constant: 1e-6}, []string{"(a)", "(b)"}, false},
-		{(*checker).alikhanov, chkMisstatement{constant: -0.3}, []string{"right side"}, false},
-		{(*checker).positivity, chkMisstatement{constant: 0.42}, []string{"(a)", "(b)"}, false},
-		{(*checker).positivity, chkMisstatement{constant: 0.3}, []string{"(b)"}, false},
+		{(*checker).leibniz, misstatement{constant: 1e-6}, []string{"(a)", "(b)"}, false},
+		{(*checker).alikhanov, misstatement{constant: -0.3}, []string{"right side"}, false},
+		{(*checker).positivity, misstatement{constant: 0.42}, []string{"(a)", "(b)"}, false},
+		{(*checker).positivity, misstatement{constant: 0.3}, []string{"(b)"}, false},
 		{(*checker).approximation, h, []string{"P_h", "Π_h"}, false},
-		{(*checker).infSup, chkMisstatement{constant: 0.002}, []string{"β_h"}, false},
-		{(*checker).misprints, chkMisstatement{h: 0.4, t: 0.125, constant: 1}, []string{"(a) corrected", "(c) corrected", "(d) corrected"}, false},
+		{(*checker).infSup, misstatement{constant: 0.002}, []string{"β_h"}, false},
+		{(*checker).misprints, misstatement{h: 0.4, t: 0.125, constant: 1}, []string{"(a) corrected", "(c) corrected", "(d) corrected"}, false},
 		{(*checker).regularity, power, []string{"H²", "hat, H³"}, true},
 		{(*checker).theorem2, h, []string{"u: order in h", "hat, flux: order in h", "box, u: growth", "r = 1", "box, flux: growth"}, true},
 		{(*checker).theorem2, power, []string{"u: power of t", "hat, flux: power of t", "box, flux: power of t"}, true},
@@ -109,16 +109,16 @@ func TestChecksRejectWrongClaims(t *testing.T) {
 		{(*checker).remark11, power, []string{"hat, flux: power of t", "box, flux: power of t", "box, flux, whole bound"}, true},
 		{(*checker).lemma3, power, []string{"flux"}, true},
 		{(*checker).lemma4, power, []string{"u, worst"}, true},
-		{(*checker).lemma4, chkMisstatement{t: 0.75}, []string{"flux"}, true}, // this bound has about t^α to spare
+		{(*checker).lemma4, misstatement{t: 0.75}, []string{"flux"}, true}, // this bound has about t^α to spare
 		{(*checker).lemma8, power, []string{"flux"}, true},
 		{(*checker).lemma9, power, []string{"u"}, true},
 	} {
 		if c.heavy && testing.Short() {
 			continue
 		}
-		chkShared().wrong = c.wrong
-		check, err := c.run(chkShared())
-		chkShared().wrong = chkMisstatement{}
+		sharedChecker().wrong = c.wrong
+		check, err := c.run(sharedChecker())
+		sharedChecker().wrong = misstatement{}
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -126,37 +126,37 @@ func TestChecksRejectWrongClaims(t *testing.T) {
 			t.Errorf("%s with %+v: %v", check.Name, c.wrong, check.Verdict())
 		}
 		for _, part := range c.fail {
-			chkWant(t, check, part, Fails)
+			wantVerdict(t, check, part, Fails)
 		}
 	}
 }
 
 func TestChecksRejectBrokenSchemes(t *testing.T) {
-	type change = func(r chkRun, p *fpk.Problem, m *fpk.Method)
-	lowOrder := func(r chkRun, _ *fpk.Problem, m *fpk.Method) {
+	type change = func(r runKey, p *fpk.Problem, m *fpk.Method)
+	lowOrder := func(r runKey, _ *fpk.Problem, m *fpk.Method) {
 		if r.element == fpk.RT1 {
 			m.Element = fpk.RT0
 		}
 	}
-	reversedForce := func(_ chkRun, p *fpk.Problem, _ *fpk.Method) {
+	reversedForce := func(_ runKey, p *fpk.Problem, _ *fpk.Method) {
 		p.Force = func(x, y float64) (fx, fy float64) { return -2, -1 }
 	}
-	wrongWeights := func(r chkRun, p *fpk.Problem, _ *fpk.Method) {
+	wrongWeights := func(r runKey, p *fpk.Problem, _ *fpk.Method) {
 		if r.steps > 0 {
 			p.Alpha *= 0.9
 		}
 	}
-	wrongStart := func(r chkRun, p *fpk.Problem, _ *fpk.Method) {
+	wrongStart := func(r runKey, p *fpk.Problem, _ *fpk.Method) {
 		if u0 := p.Initial; r.intermediate {
 			p.Initial = func(x, y float64) float64 { return u0(x, y) + 0.1 }
 		}
 	}
-	fragile := func(r chkRun, p *fpk.Problem, _ *fpk.Method) {
+	fragile := func(r runKey, p *fpk.Problem, _ *fpk.Method) {
 		if gap := 1 - p.Alpha; gap > 0 && r.element == fpk.RT1 {
 			p.Diffusivity = func(x, y float64) float64 { return 1 + 0.05/math.Sqrt(gap) }
 		}
 	}
-	degenerate := func(r chkRun, p *fpk.Problem, _ *fpk.Method) {
+	degenerate := func(r runKey, p *fpk.Problem, _ *fpk.Method) {
 		p.Diffusivity = func(x, y float64) float64 { return 1 / float64(r.cells) }
 	}
 	for _, c := range []struct {
@@ -181,11 +181,11 @@ func TestChecksRejectBrokenSchemes(t *testing.T) {
 			t.Fatal(err)
 		}
 		checker.cases, checker.wrong.scheme = checker.cases[:1], c.scheme
-		chkWant(t, fpk.Must(c.run(checker)), c.fail, Fails)
+		wantVerdict(t, fpk.Must(c.run(checker)), c.fail, Fails)
 	}
 }
 
-func chkDisc(x, y float64) float64 {
+func discData(x, y float64) float64 {
 	if math.Hypot(x-0.45, y-0.55) < 0.3 {
 		return 7
 	}
@@ -193,8 +193,8 @@ func chkDisc(x, y float64) float64 {
 }
 
 func TestChecksWithOwnProblem(t *testing.T) {
-	chkHeavy(t)
-	o := CheckOptions{Alpha: 0.8, Initial: chkDisc, Force: func(x, y float64) (fx, fy float64) { return x - y, x + y }}
+	skipIfShort(t)
+	o := CheckOptions{Alpha: 0.8, Initial: discData, Force: func(x, y float64) (fx, fy float64) { return x - y, x + y }}
 	c := fpk.Must(newChecker(t.Context(), o))
 	for _, run := range []func() (Check, error){c.regularity, c.theorem5, c.theorem7, c.lemma8, c.lemma9, c.theorem10, c.remark11} {
 		check := fpk.Must(run())
@@ -209,19 +209,19 @@ func TestChecksWithOwnProblem(t *testing.T) {
 
 // The fine solution that serves where there is no exact one gives the same errors.
 func TestCheckReferenceAgreesWithExact(t *testing.T) {
-	chkHeavy(t)
-	c := chkShared()
+	skipIfShort(t)
+	c := sharedChecker()
 	if err := c.prepare(); err != nil {
 		t.Fatal(err)
 	}
-	box, r := c.cases[2], chkSemidiscrete(32, fpk.RT1)
+	box, r := c.cases[2], semidiscreteRun(32, fpk.RT1)
 	blind := c.newCase("box", box.problem.Initial)
 	blind.norm = box.norm
-	for _, s := range []float64{chkLate, chkEarly(r.cells)} {
-		want, got := fpk.Must(box.measure(chkTotal, r, s)), fpk.Must(blind.measure(chkTotal, r, s))
+	for _, s := range []float64{latest, earliest(r.cells)} {
+		want, got := fpk.Must(box.measure(totalError, r, s)), fpk.Must(blind.measure(totalError, r, s))
 		for q := range want {
 			if !(math.Abs(got[q]/want[q]-1) < 0.02) {
-				t.Errorf("t^α = %v, %s: %v against %v", s, chkNames[q], got[q], want[q])
+				t.Errorf("t^α = %v, %s: %v against %v", s, quantityNames[q], got[q], want[q])
 			}
 		}
 	}
@@ -237,8 +237,8 @@ func TestCheckCondensedDrift(t *testing.T) {
 		}
 		for _, d := range c.cases {
 			drift := fpk.Must(d.condense(cells))
-			for _, s := range chkLadder(cells) {
-				want, coarse := fpk.Must(d.state(chkSemidiscrete(cells, fpk.RT2), s)).U, fpk.Must(d.state(chkSemidiscrete(cells, fpk.RT1), s)).U
+			for _, s := range timeLadder(cells) {
+				want, coarse := fpk.Must(d.state(semidiscreteRun(cells, fpk.RT2), s)).U, fpk.Must(d.state(semidiscreteRun(cells, fpk.RT1), s)).U
 				if share := fpk.Must(drift(s)).Sub(want).Norm() / coarse.Sub(want).Norm(); !(share < 0.05) {
 					t.Errorf("α = %v, %s, t^α = %v: off by %v of the error", alpha, d.name, s, share)
 				}
@@ -258,8 +258,8 @@ func TestCheckSobolevNorms(t *testing.T) {
 		t.Fatal(err)
 	}
 	const lambda = 2 * math.Pi * math.Pi
-	d, decay := c.cases[0], math.Exp(-lambda*chkLate)
-	state := fpk.Must(d.state(chkSemidiscrete(16, fpk.RT2), chkLate))
+	d, decay := c.cases[0], math.Exp(-lambda*latest)
+	state := fpk.Must(d.state(semidiscreteRun(16, fpk.RT2), latest))
 	for _, constant := range []bool{true, false} {
 		c.force.constant = constant
 		h2, h3, err := d.sobolev(state)
@@ -278,7 +278,7 @@ func TestCheckSobolevNorms(t *testing.T) {
 
 // What the meshes cannot resolve must not count against the paper, nor for it.
 func TestChecksAdmitDoubt(t *testing.T) {
-	chkHeavy(t)
+	skipIfShort(t)
 	for reason, o := range map[string]CheckOptions{
 		"rougher than δ = 2": {Initial: func(x, y float64) float64 { return 1 }, Smoothness: 2},
 		"The force shapes": {Initial: func(x, y float64) float64 { return x * (1 - x) * y * (1 - y) },
@@ -295,7 +295,7 @@ func TestChecksAdmitDoubt(t *testing.T) {
 func TestCheckDoubtsARipple(t *testing.T) {
 	mode := func(k, x, y float64) float64 { return math.Sin(k*math.Pi*x) * math.Sin(k*math.Pi*y) }
 	o := CheckOptions{Alpha: 0.9, Initial: func(x, y float64) float64 { return mode(1, x, y) + 0.02*mode(10, x, y) }}
-	chkWant(t, fpk.Must(CheckRegularity(o)), "power of t", Inconclusive)
+	wantVerdict(t, fpk.Must(CheckRegularity(o)), "power of t", Inconclusive)
 }
 
 func TestCheckTrend(t *testing.T) {
@@ -312,7 +312,7 @@ func TestCheckTrend(t *testing.T) {
 		{[]float64{1, 0.8, 1.2}, Inconclusive},
 		{[]float64{1, 1.1, 1.21}, Inconclusive},
 	} {
-		if _, got := chkTrend(c.ratios); got != c.want {
+		if _, got := trend(c.ratios); got != c.want {
 			t.Errorf("%v: got %v, want %v", c.ratios, got, c.want)
 		}
 	}
@@ -324,7 +324,7 @@ func TestCheckOptionErrors(t *testing.T) {
 		"Alpha is 1.5":      {Alpha: 1.5},
 		"Alpha is 0.001":    {Alpha: 0.001},
 		"Alpha is NaN":      {Alpha: math.NaN()},
-		"Smoothness is 3":   {Initial: chkDisc, Smoothness: 3},
+		"Smoothness is 3":   {Initial: discData, Smoothness: 3},
 		"Initial is nil":    {Smoothness: 1},
 		"Initial is zero":   {Initial: zero},
 		"Initial is NaN at": {Initial: func(x, y float64) float64 { return math.Sqrt(x - 0.5) }},
