@@ -83,6 +83,10 @@ func (r *runner) run(ctx context.Context, j job) (sample, error) {
 		cmd = exec.CommandContext(ctx, r.pythons[j.program], "-I", r.peerFile(strings.ToLower(j.program)+"_cq.py"),
 			strconv.Itoa(j.cells), strconv.Itoa(j.steps), fmt.Sprint(alpha), j.variant)
 		cmd.Env = peerEnvironment(os.Environ())
+		if j.program == ngsolve {
+			// It has other threads too, which would share the cores with idle, spinning BLAS threads.
+			cmd.Env = append(cmd.Env, "OPENBLAS_THREAD_TIMEOUT=4")
+		}
 	}
 	out, peak, err := output(cmd)
 	if err != nil {

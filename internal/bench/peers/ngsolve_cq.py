@@ -4,6 +4,7 @@ The flux is hidden, so it is eliminated during assembly and never stored. The ed
 system is factorised once. The history is summed by matrix products over blocks of steps.
 
 Usage: ngsolve_cq.py CELLS STEPS ALPHA pardiso|umfpack
+Set OPENBLAS_THREAD_TIMEOUT=4, or idle BLAS threads spin and take a core from the solver.
 Prints one line of JSON. Imports are not timed.
 """
 
@@ -20,9 +21,9 @@ FINAL_TIME = 0.5
 PROBE = (0.3, 0.62)
 BLOCK = 32  # steps that share one pass over the older history
 
-# PARDISO's refinement, scaling and matching are off: they cost time, and the answers agree without them.
+# PARDISO's refinement and scaling are off: they cost time, and the answers agree without them.
 SOLVER_FLAGS: dict[str, dict[str, int | str]] = {
-    "pardiso": {"ordering": "metis", "refinement": 0, "iparm10": 0, "iparm12": 0},
+    "pardiso": {"ordering": "parallel_metis", "refinement": 0, "iparm10": 0},
     "umfpack": {},
 }
 
