@@ -143,7 +143,14 @@ func (g toolchain) command(ctx context.Context, dir string, args ...string) *exe
 
 // build builds a program, which appears at its path whole or not at all.
 func (g toolchain) build(ctx context.Context, run runner, dir, pkg, path string) error {
+	// go does not link a program again if its output is there and up to date.
+	// If it is not, go replaces the draft rather than writing into it.
 	draft := filepath.Join(filepath.Dir(path), "."+filepath.Base(path))
+	os.Remove(draft)
+	if isProgram(path) {
+		os.Link(path, draft)
+	}
+	defer os.Remove(draft) // renaming one link to another of the same file keeps both
 	if _, err := run(g.command(ctx, dir, "build", "-buildvcs=false", "-mod=readonly", "-ldflags=-s", "-o", draft, pkg)); err != nil {
 		return err
 	}
