@@ -60,3 +60,8 @@ func scatterAVX2(order, n int, places *int32, a *float64, lda int, c *float64, l
 
 //go:noescape
 func prefetchAVX2(n int, x *float64)
+
+// streamRowsAVX2 is MulVecAddT for m a multiple of 4 and n of 8.
+//
+//go:noescape
+func streamRowsAVX2(m, n int, alpha float64, a *float64, lda int, x, y *float64)

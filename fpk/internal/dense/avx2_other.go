@@ -58,3 +58,7 @@ func scatterAVX2(order, n int, places *int32, a *float64, lda int, c *float64, l
 func prefetchAVX2(n int, x *float64) {
 	panic(noAVX2)
 }
+
+func streamRowsAVX2(m, n int, alpha float64, a *float64, lda int, x, y *float64) {
+	panic(noAVX2)
+}

@@ -62,10 +62,16 @@ func MulVecAddT(m, n int, alpha float64, a []float64, lda int, x, y []float64) {
 	case n <= 64:
 		mulVecTAVX2(m, n, alpha, &a[0], lda, &x[0], &y[0])
 	default:
-		// The processor can prefetch only so many long rows at once.
-		const rows = 8
-		for i := 0; i < m; i += rows {
-			mulVecTAVX2(min(rows, m-i), n, alpha, &a[i*lda], lda, &x[i], &y[0])
+		// Long rows are streamed four at a time; the other kernel takes what is left.
+		rows, columns := m&^3, n&^7
+		if rows > 0 {
+			streamRowsAVX2(rows, columns, alpha, &a[0], lda, &x[0], &y[0])
+			if columns < n {
+				mulVecTAVX2(rows, n-columns, alpha, &a[columns], lda, &x[0], &y[columns])
+			}
+		}
+		if rows < m {
+			mulVecTAVX2(m-rows, n, alpha, &a[rows*lda], lda, &x[rows], &y[0])
 		}
 	}
 }

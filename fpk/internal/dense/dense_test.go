@@ -56,7 +56,7 @@ func (a matrix) plus(alpha float64, k int, left, right func(i, j int) float64) [
 // onShapes runs test with each set of kernels, on every small shape and on
 // some that cross the sizes of the blocks.
 func onShapes(t *testing.T, test func(r *rand.Rand, m, n, k int) (got, want []float64)) {
-	shapes := [][3]int{{50, 61, 33}, {197, 53, 200}, {33, 300, 14}, {67, 7, 1030}, {65, 1, 1}}
+	shapes := [][3]int{{50, 61, 33}, {197, 53, 200}, {33, 300, 14}, {67, 7, 1030}, {65, 1, 1}, {3, 70, 2}, {8, 72, 2}, {6, 4105, 1}}
 	for m := range 10 {
 		for n := range 54 {
 			for _, k := range []int{0, 1, 2, 3, 4, 7, 13} {

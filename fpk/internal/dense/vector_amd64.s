@@ -291,3 +291,54 @@ line:
 	SUBQ       $8, CX
 	JGT        line
 	RET
+
+// STREAM adds a cache line of one row, and prefetches the same line four rows
+// down, or in a very long row 512 entries on.
+#define STREAM(low, high, ahead, X) \
+	VFMADD231PD low, X, Y0 \
+	VFMADD231PD high, X, Y1 \
+	PREFETCHT1  ahead
+
+// func streamRowsAVX2(m, n int, alpha float64, a *float64, lda int, x, y *float64)
+TEXT ·streamRowsAVX2(SB), NOSPLIT, $0-56
+	MOVQ         m+0(FP), DX
+	VBROADCASTSD alpha+16(FP), Y14
+	MOVQ         a+24(FP), SI
+	BYTES(lda+32(FP), R8)
+	MOVQ         x+40(FP), BX
+	LEAQ         (R8)(R8*2), R10
+	LEAQ         (R8)(R10*1), R11
+	MOVQ         $4096, R12
+	CMPQ         n+8(FP), $4096
+	CMOVQLE      R11, R12
+
+rows:
+	VMULPD  (BX), Y14, Y4
+	VPERMPD $0x55, Y4, Y5
+	VPERMPD $0xaa, Y4, Y6
+	VPERMPD $0xff, Y4, Y7
+	VPERMPD $0x00, Y4, Y4
+	MOVQ    SI, AX
+	MOVQ    y+48(FP), DI
+	MOVQ    n+8(FP), CX
+
+line:
+	LEAQ    (AX)(R12*1), R9
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	STREAM((AX), 32(AX), (R9), Y4)
+	STREAM((AX)(R8*1), 32(AX)(R8*1), (R9)(R8*1), Y5)
+	STREAM((AX)(R8*2), 32(AX)(R8*2), (R9)(R8*2), Y6)
+	STREAM((AX)(R10*1), 32(AX)(R10*1), (R9)(R10*1), Y7)
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	ADDQ    $64, AX
+	ADDQ    $64, DI
+	SUBQ    $8, CX
+	JNE     line
+	ADDQ    R11, SI
+	ADDQ    $32, BX
+	SUBQ    $4, DX
+	JNE     rows
+	VZEROUPPER
+	RET
