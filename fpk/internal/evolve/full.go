@@ -10,7 +10,7 @@ import (
 
 // steppingBytes returns the memory that stepFull needs.
 func steppingBytes(p Problem) float64 {
-	rows := p.Steps
+	rows := p.Steps + block
 	if !p.Plain {
 		rows = fastKernel(p.Alpha, p.Order, p.Steps).rows()
 	}
