@@ -107,7 +107,7 @@ func (t *term) small(m int, shift float64) *small {
 // coarser returns the size of the space with which one of size m is compared.
 // It lags further as convergence gets slower.
 func coarser(m int) int {
-	if m <= 6 {
+	if m <= 12 {
 		return m - 1
 	}
 	return m - max(2, m/6)

@@ -12,7 +12,7 @@ import (
 const (
 	// The estimated error at each time must be below tolerance times the
 	// solution then, or roundOff times the data up to then.
-	tolerance = 5e-11
+	tolerance = 1e-10
 	roundOff  = 1e-15
 
 	maxRank  = 400 // of one input

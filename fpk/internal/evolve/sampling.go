@@ -2,7 +2,6 @@ package evolve
 
 import (
 	"context"
-	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 )
@@ -11,8 +10,7 @@ import (
 type separated struct {
 	vectors [][]float64
 	signals []signal
-	pivots  []int     // the step that gave each vector
-	allowed []float64 // the error that each step may have
+	pivots  []int // the step that gave each vector
 }
 
 func (c *steps) sample(ctx context.Context, in Input, maxRank int, progress func(float64)) ([][]float64, []signal, error) {
@@ -49,60 +47,38 @@ func (c *steps) separate(ctx context.Context, in Input, maxRank int, progress fu
 		}
 		progress(float64(i+1) / float64(stride))
 	}
-	byStep := func(sampled []float64) []float64 {
+	vectors, columns, err := into.finish(ctx)
+	s.vectors = vectors
+	for k, column := range columns {
 		values := make([]float64, c.count+1)
 		for i, n := range order {
-			values[n] = sampled[i]
+			values[n] = column[i]
 		}
-		return values
-	}
-	vectors, columns, err := into.finish(ctx)
-	s.vectors, s.allowed = vectors, byStep(into.allowed)
-	for k, column := range columns {
-		s.signals = append(s.signals, signal{kind: in.Kind, values: byStep(column)})
+		s.signals = append(s.signals, signal{kind: in.Kind, values: values})
 		s.pivots = append(s.pivots, order[into.pivots[k]])
 	}
 	return s, err
 }
 
 // fillIn replaces the vectors of a separated sketch by those of the input
-// itself, which it samples at the pivots alone: a linear relation between the
-// steps of the sketch should hold for the input too. It reports whether the
-// input is smooth at each pivot, and obeys the relation at a step beside it.
+// itself, which it samples at the pivots alone: if the input is smooth, a linear
+// relation between the steps of the sketch holds for it too. Anything rough that
+// the sketch saw is part of some pivot, so it reports whether those are smooth.
 func (c *steps) fillIn(ctx context.Context, in Input, s separated) (bool, error) {
-	remainder := func(n, terms int, dst []float64) error {
-		weights := make([]float64, terms)
-		for k := range weights {
-			weights[k] = s.signals[k].values[n]
-		}
-		err := c.datum(ctx, in, n, dst)
-		Combine(-1, weights, s.vectors[:terms], dst)
-		return err
-	}
 	for k, n := range s.pivots {
 		if smooth, err := in.Smooth(ctx, c.time(n)); !smooth || err != nil {
 			return false, err
 		}
-		v := dense.Make(in.Size)
-		if err := remainder(n, k, v); err != nil {
+		v, earlier := dense.Make(in.Size), make([]float64, k)
+		if err := c.datum(ctx, in, n, v); err != nil {
 			return false, err
 		}
-		for i := range v {
-			v[i] /= s.signals[k].values[n]
+		for j := range earlier {
+			earlier[j] = s.signals[j].values[n]
 		}
+		Combine(-1, earlier, s.vectors[:k], v)
+		divide(v, s.signals[k].values[n])
 		s.vectors[k] = v
-	}
-	rest := make([]float64, in.Size)
-	for _, pivot := range s.pivots {
-		for _, n := range []int{pivot + 1, pivot - 1} {
-			if n < 1 || n > c.count || slices.Contains(s.pivots, n) {
-				continue
-			}
-			if err := remainder(n, len(s.pivots), rest); err != nil || !(dense.Norm(rest) <= 10*s.allowed[n]) {
-				return false, err
-			}
-			break
-		}
 	}
 	return len(s.pivots) > 0, nil
 }

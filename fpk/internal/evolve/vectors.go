@@ -52,13 +52,17 @@ func orthogonalize(vectors [][]float64, x []float64) []float64 {
 func normalize(x []float64) float64 {
 	norm := dense.Norm(x)
 	if norm > 0 {
-		parallel.Do(len(x), 4*stretch, func(lo, hi int) {
-			for i := lo; i < hi; i++ {
-				x[i] /= norm
-			}
-		})
+		divide(x, norm)
 	}
 	return norm
+}
+
+func divide(x []float64, by float64) {
+	parallel.Do(len(x), 4*stretch, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			x[i] /= by
+		}
+	})
 }
 
 // Orthonormalize replaces the vectors by an orthonormal basis of their span,
