@@ -181,6 +181,13 @@ func TestBrokenNotebooksFail(t *testing.T) {
 	}
 	wantAll(t, out, "still running after 1 s")
 	wantAll(t, printed(t, notebook(t, "!echo warning >&2"), "--allow-stderr"), "warning")
+
+	tagged := notebook(t, "%%\npanic(0)", "!echo went on")
+	data := bytes.Replace(must(os.ReadFile(tagged)), []byte(`"metadata": {}`), []byte(`"metadata": {"tags": ["raises-exception"]}`), 1)
+	if err := os.WriteFile(tagged, data, 0o666); err != nil {
+		t.Fatal(err)
+	}
+	wantAll(t, printed(t, tagged), "panic: 0", "went on")
 }
 
 func TestRefreshAndHTML(t *testing.T) {

@@ -34,6 +34,8 @@ func slow(t *testing.T) {
 		t.Skip("builds the program and sets up JupyterLab")
 	}
 	t.Parallel()
+	// go test reuses a result until a file that the test itself opened changes.
+	copyCheckout(t, t.TempDir(), "[0-9]")
 }
 
 func write(t *testing.T, path, text string) {

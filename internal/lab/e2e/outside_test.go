@@ -40,12 +40,16 @@ func newUser(t *testing.T) user {
 	return u
 }
 
+func (u user) goEnv(t *testing.T, name string) string {
+	return strings.TrimSpace(u.run(t, "go", "env", name))
+}
+
 // offline returns the user's shell with no network and with HOME set. Go keeps
 // its real caches, so that the standard library need not be compiled again.
 func (u user) offline(t *testing.T) shell {
 	s := u.with("HOME="+u.home, "GOPROXY=off", "PIP_NO_INDEX=1", "XDG_CONFIG_HOME="+must(os.UserConfigDir()))
 	for _, name := range []string{"GOCACHE", "GOMODCACHE"} {
-		s = s.with(name + "=" + strings.TrimSpace(u.run(t, "go", "env", name)))
+		s = s.with(name + "=" + u.goEnv(t, name))
 	}
 	return s
 }
@@ -238,19 +242,19 @@ func TestOutsideTheCheckout(t *testing.T) {
 }
 
 // installFromGit commits the module in dir and installs it as docs/install.md
-// says. The other modules come from the real module cache, which stays as it is.
+// says. The other modules are read from the real module cache where it has them.
 func (u user) installFromGit(t *testing.T, dir string) string {
 	git := u.in(dir).with("GIT_CONFIG_GLOBAL="+os.DevNull, "GIT_CONFIG_NOSYSTEM=1")
 	for _, args := range []string{"init -q", "add .", "-c user.name=test -c user.email=test@example.com commit -q -m test", "tag v0.2.0"} {
 		git.run(t, "git", strings.Fields(args)...)
 	}
 	fileURL := func(path string) string { return (&url.URL{Scheme: "file", Path: path}).String() }
-	downloads := filepath.Join(strings.TrimSpace(u.run(t, "go", "env", "GOMODCACHE")), "cache", "download")
+	proxies := fileURL(filepath.Join(u.goEnv(t, "GOMODCACHE"), "cache", "download")) + "," + u.goEnv(t, "GOPROXY")
 	bin := filepath.Join(u.home, "bin")
 	git.in(u.dir).with(
 		"GIT_CONFIG_COUNT=1", "GIT_CONFIG_KEY_0=url."+fileURL(dir)+".insteadOf", "GIT_CONFIG_VALUE_0=https://"+kernel.Module,
 		"GOPRIVATE="+kernel.Module, "GOBIN="+bin,
-		"GOMODCACHE="+filepath.Join(u.root, "modules"), "GOFLAGS=-modcacherw", "GOPROXY="+fileURL(downloads), "GONOSUMDB=*",
+		"GOMODCACHE="+filepath.Join(u.root, "modules"), "GOFLAGS=-modcacherw", "GOPROXY="+proxies, "GONOSUMDB=*",
 	).run(t, "go", "install", kernel.Module+"@v0.2.0")
 	return filepath.Join(bin, "fpklab")
 }

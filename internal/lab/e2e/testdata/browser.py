@@ -22,7 +22,7 @@ plotting.Show(plotting.Mesh(mesh.UnitSquare(1)))"""
 address, chromium, screenshots = sys.argv[1:]
 
 
-def shoot(page: Page, name: str) -> None:
+def shoot(page: Page, name: str, subject: Locator | None = None) -> None:
     """Saves the window in both themes. The theme follows the system's."""
     for theme in "dark", "light":
         page.emulate_media(color_scheme=theme)
@@ -30,6 +30,8 @@ def shoot(page: Page, name: str) -> None:
             "data-jp-theme-name", f"JupyterLab {theme.title()}"
         )
         expect(page.locator("#jupyterlab-splash")).to_have_count(0)
+        if subject:
+            subject.hover()
         page.screenshot(path=Path(screenshots, f"{name}-{theme}.png"))
 
 
@@ -136,8 +138,7 @@ def interrupt(page: Page) -> None:
     cell = new_cell(page, LONG_SOLVE)
     page.keyboard.press("Control+Enter")
     expect(cell.locator(".fpk-progress")).to_be_visible()
-    cell.locator(".fpk-progress").scroll_into_view_if_needed()
-    shoot(page, "progress")
+    shoot(page, "progress", cell)
     page.locator(f'{NOTEBOOK} [data-command="notebook:interrupt-kernel"]').first.click()
     expect(cell.locator(ERRORS).first).to_be_visible()
     kernel_is(page, "Idle")
@@ -146,7 +147,7 @@ def interrupt(page: Page) -> None:
     cell = new_cell(page, '%%\nfmt.Println("still here:", 6*7)')
     page.keyboard.press("Control+Enter")
     expect(cell.locator(".jp-OutputArea-output")).to_have_text("still here: 42")
-    shoot(page, "interrupted")
+    shoot(page, "interrupted", cell)
 
 
 def explorer(page: Page) -> None:
@@ -171,8 +172,7 @@ def explorer(page: Page) -> None:
         cell.locator("input[type=range]").first.press("End")
         expect(picture).not_to_have_attribute("src", before)
         expect(cell.locator(".fpk-status")).to_have_attribute("data-state", "live")
-        picture.scroll_into_view_if_needed()
-        shoot(page, "explorer")
+        shoot(page, "explorer", picture)
         status = cell.locator(".fpk-status").element_handle()
         cell.locator("button.fpk-stop").click()
         page.wait_for_function(
