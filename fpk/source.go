@@ -105,7 +105,7 @@ func (s separableSource) input(ctx context.Context, d *discrete) (evolve.Input, 
 	spaces := make([][]float64, n)
 	for i, term := range s {
 		var err error
-		if spaces[i], err = d.project(ctx, fmt.Sprintf("Space of term %d of Problem.Source", i), term.Space); err != nil {
+		if spaces[i], err = d.project(ctx, fmt.Sprintf("the Space of term %d of Problem.Source", i), term.Space); err != nil {
 			return evolve.Input{}, err
 		}
 	}
@@ -117,7 +117,7 @@ func (s separableSource) input(ctx context.Context, d *discrete) (evolve.Input, 
 			for i, term := range s {
 				v := term.Time(t)
 				if v-v != 0 {
-					return fmt.Errorf("Time of term %d of Problem.Source returned %v at t = %.6g", i, v, t)
+					return fmt.Errorf("the Time of term %d of Problem.Source returned %v at t = %.6g", i, v, t)
 				}
 				if v < 0 {
 					d.signed.Store(true)
