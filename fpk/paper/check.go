@@ -3,6 +3,7 @@ package paper
 import (
 	"fmt"
 	"html"
+	"regexp"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -146,7 +147,7 @@ func (c Check) String() string {
 func (c Check) HTML() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "<p><strong>%s</strong><br>%s<br><small>%s</small></p>\n<table>\n",
-		html.EscapeString(c.headline()), html.EscapeString(c.Claim), html.EscapeString(c.Setting))
+		html.EscapeString(c.headline()), formulaHTML(c.Claim), formulaHTML(c.Setting))
 	for i, row := range c.rows() {
 		tag := "td"
 		if i == 0 {
@@ -154,15 +155,30 @@ func (c Check) HTML() string {
 		}
 		b.WriteString("<tr>")
 		for _, cell := range row {
-			fmt.Fprintf(&b, `<%s style="text-align:left">%s</%[1]s>`, tag, html.EscapeString(cell))
+			fmt.Fprintf(&b, `<%s style="text-align:left">%s</%[1]s>`, tag, formulaHTML(cell))
 		}
 		b.WriteString("</tr>\n")
 	}
 	b.WriteString("</table>\n")
 	for _, note := range c.Notes {
-		fmt.Fprintf(&b, "<p><small>%s</small></p>\n", html.EscapeString(note))
+		fmt.Fprintf(&b, "<p><small>%s</small></p>\n", formulaHTML(note))
 	}
 	return b.String()
+}
+
+// script matches a raised or lowered part of a formula: what stands in braces,
+// or a run of letters and digits that may start with a minus.
+var script = regexp.MustCompile(`([_^])(?:\{([^{}]*)\}|(-?(?:[A-Za-z0-9]+|\p{Greek})))`)
+
+// formulaHTML escapes text and sets its exponents and indices.
+func formulaHTML(text string) string {
+	return script.ReplaceAllStringFunc(html.EscapeString(text), func(match string) string {
+		parts, tag := script.FindStringSubmatch(match), "sup"
+		if parts[1] == "_" {
+			tag = "sub"
+		}
+		return fmt.Sprintf("<%s>%s</%[1]s>", tag, strings.ReplaceAll(parts[2]+parts[3], "-", "−"))
+	})
 }
 
 // note adds a note, unless the check has it already.
