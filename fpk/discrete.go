@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"runtime"
 	"slices"
 	"sync/atomic"
 
@@ -123,6 +124,9 @@ func (d *discrete) noteSigns(coefficients []float64, stride int) {
 func (d *discrete) reserve(bytes float64, purpose string) error {
 	if d.reserved+bytes > memory.Limit() {
 		return d.tooLarge(bytes, purpose)
+	}
+	if bytes > memory.Limit()/8 {
+		runtime.GC() // or what is left of an earlier large run may double the memory
 	}
 	d.reserved += bytes
 	return nil

@@ -79,7 +79,10 @@ func (c *steps) solve(ctx context.Context, s *small, in signal, weight, _ float6
 	m, z := s.size, c.scale*c.kernel.first
 	p, nextCheck := &path{width: m + 1}, 1
 	if !c.smooth || !checksOnly {
-		p.levels = dense.Make((c.count + 1) * p.width)
+		var err error
+		if p.levels, err = dense.MakeContext(ctx, (c.count+1)*p.width); err != nil {
+			return nil, err
+		}
 	}
 	if !c.smooth {
 		p.checks = p.levels[p.width:]

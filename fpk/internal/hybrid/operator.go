@@ -89,7 +89,11 @@ func Assemble(ctx context.Context, spec Spec) (*Operator, error) {
 		o.rows += element.MaxScalar
 	}
 	n := m.NumTriangles()
-	o.links, o.local = make([]link, n), dense.Make(n*o.rows*e.Flux)
+	local, err := dense.MakeContext(ctx, n*o.rows*e.Flux)
+	if err != nil {
+		return nil, err
+	}
+	o.links, o.local = make([]link, n), local
 	isFixed := make([]bool, m.NumEdges())
 	for _, edge := range spec.Fixed {
 		isFixed[edge] = true
@@ -97,7 +101,7 @@ func Assemble(ctx context.Context, spec Spec) (*Operator, error) {
 	tables := newTables(e, o.frozen)
 	o.Survey = Survey{MinKappa: math.Inf(1)}
 	surveys := slices.Repeat([]Survey{o.Survey}, parallel.Pieces(n, grain))
-	err := parallel.For(ctx, n, grain, func(lo, hi int) error {
+	err = parallel.For(ctx, n, grain, func(lo, hi int) error {
 		var work workspace
 		for t := lo; t < hi; t++ {
 			if t%32 == 0 && ctx.Err() != nil {

@@ -57,7 +57,10 @@ func (s *Symbolic) Factor(ctx context.Context, block int, element func(e int, ds
 		return nil, err
 	}
 	squares, panels := block*block*s.squares, block*block*s.panels
-	all := dense.Make(squares + 2*panels)
+	all, err := dense.MakeContext(ctx, squares+2*panels)
+	if err != nil {
+		return nil, err
+	}
 	lu := &LU{
 		symbolic: s, block: block,
 		squares: all[:squares], lower: all[squares : squares+panels], upper: all[squares+panels:],
@@ -67,7 +70,9 @@ func (s *Symbolic) Factor(ctx context.Context, block int, element func(e int, ds
 	var stacks stacks
 	for _, stage := range s.stages {
 		stacks.need(frontRoom(stage, block))
-		run.reserveUpdates(stage)
+		if err := run.reserveUpdates(ctx, stage); err != nil {
+			return nil, err
+		}
 		err := parallel.For(ctx, len(stage), 1, func(i, _ int) error {
 			stack := stacks.get()
 			defer stacks.put(stack)
@@ -93,16 +98,20 @@ type factorisation struct {
 	updates [][]float64 // of the staged fronts, until their parents have taken them
 }
 
-func (r *factorisation) reserveUpdates(stage []*front) {
+func (r *factorisation) reserveUpdates(ctx context.Context, stage []*front) error {
 	size := func(f *front) int { return r.block * r.block * len(f.border) * len(f.border) }
 	total := 0
 	for _, f := range stage {
 		total += size(f)
 	}
-	all := dense.Make(total)
+	all, err := dense.MakeContext(ctx, total)
+	if err != nil {
+		return err
+	}
 	for _, f := range stage {
 		r.updates[f.slot], all = all[:size(f)], all[size(f):]
 	}
+	return nil
 }
 
 // eliminate assembles f at the start of stack and factorises it, after the
