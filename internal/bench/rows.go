@@ -105,7 +105,7 @@ func rows() []row {
 	var (
 		first, oneStep, long = fpkOn(grid, 128, 600), fpkOn(grid, 256, 1), fpkOn(grid, 32, 6000)
 		source, large        = fpkOn(bump, 128, 600), fpkOn(grid, 512, 600)
-		firstDolfinx         = first.by(dolfinx, "mumps")
+		firstDolfinx         = first.by(dolfinx, "umfpack")
 		firstNgsolve         = first.by(ngsolve, "pardiso")
 		longDolfinx          = long.by(dolfinx, "umfpack")
 		paper                = job{problem: problem{kind: "all tables and checks of the paper"}, program: command}
@@ -116,7 +116,7 @@ func rows() []row {
 			{label: "128×128, 600 steps: NGSolve / fpk", of: firstNgsolve, over: first, atLeast: 20},
 			{label: "128×128, 600 steps: peak memory", of: first, atMost: 250},
 		}},
-		{name: "one-step", also: []job{oneStep.by(ngsolve, "umfpack")}, figures: []figure{
+		{name: "one-step", also: []job{oneStep.by(dolfinx, "umfpack")}, figures: []figure{
 			{label: "256×256, one step: DOLFINx / fpk", of: oneStep.by(dolfinx, "mumps"), over: oneStep, atLeast: 6},
 			{label: "256×256, one step: NGSolve / fpk", of: oneStep.by(ngsolve, "pardiso"), over: oneStep, atLeast: 1},
 		}},
