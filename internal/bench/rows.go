@@ -116,7 +116,7 @@ func rows() []row {
 			{label: "128×128, 600 steps: NGSolve / fpk", of: firstNgsolve, over: first, atLeast: 20},
 			{label: "128×128, 600 steps: peak memory", of: first, atMost: 250},
 		}},
-		{name: "one-step", also: []job{oneStep.by(dolfinx, "umfpack")}, figures: []figure{
+		{name: "one-step", figures: []figure{
 			{label: "256×256, one step: DOLFINx / fpk", of: oneStep.by(dolfinx, "mumps"), over: oneStep, atLeast: 6},
 			{label: "256×256, one step: NGSolve / fpk", of: oneStep.by(ngsolve, "pardiso"), over: oneStep, atLeast: 1},
 		}},
