@@ -27,7 +27,6 @@ type discrete struct {
 
 	doubts   []string    // the warnings that put the values in doubt
 	reserved float64     // bytes
-	rough    []string    // the functions that projection could not resolve
 	signed   atomic.Bool // some of the data are negative
 }
 
@@ -53,6 +52,7 @@ func discretize(ctx context.Context, p Problem, m Method, frozen bool) (*discret
 	if d.operator, err = hybrid.Assemble(ctx, spec); err != nil {
 		return nil, err
 	}
+	d.inspectCoefficients()
 	if err := p.checkPotential(ctx, m.Mesh, d.operator.Survey.MinKappa); err != nil {
 		return nil, err
 	}
@@ -71,7 +71,6 @@ func discretize(ctx context.Context, p Problem, m Method, frozen bool) (*discret
 		}
 		d.inputs = append(d.inputs, in)
 	}
-	d.inspectData()
 	return d, nil
 }
 
@@ -105,7 +104,7 @@ func (d *discrete) project(ctx context.Context, name string, f func(x, y float64
 		return nil, named(name, err)
 	}
 	if !resolved {
-		d.rough = append(d.rough, name)
+		d.doubt(name + " is rough nearly everywhere on this mesh, so its projection is only approximate. Smooth it or refine the mesh.")
 	}
 	d.noteSigns(p.Coefficients, d.operator.Element.Scalar)
 	return p.Coefficients, nil

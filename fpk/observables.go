@@ -77,8 +77,9 @@ func (s *Solution) average(name string, mass Series, weight func(x, y float64) f
 }
 
 // Mean returns the centre of the mass that is left. It is NaN while the mass is zero.
-func (s *Solution) Mean() (x, y Series) {
-	mass := s.Mass()
+func (s *Solution) Mean() (x, y Series) { return s.mean(s.Mass()) }
+
+func (s *Solution) mean(mass Series) (x, y Series) {
 	return s.average("mean x", mass, func(x, _ float64) float64 { return x }),
 		s.average("mean y", mass, func(_, y float64) float64 { return y })
 }
@@ -86,7 +87,11 @@ func (s *Solution) Mean() (x, y Series) {
 // MeanSquaredDisplacement returns the mean of the squared distance from
 // (x0, y0) over the mass that is left.
 func (s *Solution) MeanSquaredDisplacement(x0, y0 float64) Series {
-	return s.average("mean squared displacement", s.Mass(), func(x, y float64) float64 { return (x-x0)*(x-x0) + (y-y0)*(y-y0) })
+	return s.displacement(s.Mass(), x0, y0)
+}
+
+func (s *Solution) displacement(mass Series, x0, y0 float64) Series {
+	return s.average("mean squared displacement", mass, func(x, y float64) float64 { return (x-x0)*(x-x0) + (y-y0)*(y-y0) })
 }
 
 // Variance returns the mean squared distance from the [Solution.Mean]: the
@@ -95,8 +100,9 @@ func (s *Solution) MeanSquaredDisplacement(x0, y0 float64) Series {
 func (s *Solution) Variance() Series {
 	lo, hi := s.operator.Mesh.Bounds()
 	x0, y0 := (lo.X+hi.X)/2, (lo.Y+hi.Y)/2
-	variance := s.MeanSquaredDisplacement(x0, y0)
-	x, y := s.Mean()
+	mass := s.Mass()
+	variance := s.displacement(mass, x0, y0)
+	x, y := s.mean(mass)
 	for n := range variance.Values {
 		variance.Values[n] -= math.Pow(x.Values[n]-x0, 2) + math.Pow(y.Values[n]-y0, 2)
 	}

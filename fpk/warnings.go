@@ -24,16 +24,13 @@ func (s *Solution) Warnings() []string {
 
 func (d *discrete) doubt(warning string) { d.doubts = append(d.doubts, warning) }
 
-// inspectData records the warnings that need no solve.
-func (d *discrete) inspectData() {
+// inspectCoefficients records the warnings that assembly gives.
+func (d *discrete) inspectCoefficients() {
 	if w := d.pecletWarning(); w != "" {
 		d.doubt(w)
 	}
 	if contrast := d.operator.Survey.Contrast; contrast > 100 {
 		d.doubt(fmt.Sprintf("The diffusivity varies by a factor of %.2g inside one triangle, so the solution may be poor there. Let the mesh's edges follow its jumps, or refine the mesh.", contrast))
-	}
-	for _, name := range d.rough {
-		d.doubt(name + " is rough nearly everywhere on this mesh, so its projection is only approximate. Smooth it or refine the mesh.")
 	}
 }
 
