@@ -9,6 +9,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/hybrid"
 	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/fpk/mesh"
+	"github.com/fpklab/fpklab/internal/float"
 	"github.com/fpklab/fpklab/internal/parallel"
 )
 
@@ -36,7 +37,7 @@ func (p *Problem) coefficients(t element.Triangle, c *hybrid.Coefficients) error
 		x, y := t.Map(node.R, node.S)
 		kappa, fx, fy := 1.0, 0.0, 0.0
 		if p.Diffusivity != nil {
-			if kappa = p.Diffusivity(x, y); !(kappa > 0) || kappa-kappa != 0 {
+			if kappa = p.Diffusivity(x, y); !(kappa > 0) || !float.Finite(kappa) {
 				return fmt.Errorf("Problem.Diffusivity %w; it must be positive and finite", space.NotFinite{Value: kappa, X: x, Y: y})
 			}
 		}
@@ -45,7 +46,7 @@ func (p *Problem) coefficients(t element.Triangle, c *hybrid.Coefficients) error
 		} else if p.Force != nil {
 			fx, fy = p.Force(x, y)
 		}
-		if fx-fx != fy-fy {
+		if !float.Finite(fx) || !float.Finite(fy) {
 			return p.badForce(x, y, fx, fy)
 		}
 		c.Kappa[q], c.Fx[q], c.Fy[q] = kappa, fx, fy
@@ -55,7 +56,7 @@ func (p *Problem) coefficients(t element.Triangle, c *hybrid.Coefficients) error
 
 func (p *Problem) badForce(x, y, fx, fy float64) error {
 	if p.Force != nil {
-		if gx, gy := p.Force(x, y); p.Potential == nil || gx-gx != gy-gy {
+		if gx, gy := p.Force(x, y); p.Potential == nil || !float.Finite(gx) || !float.Finite(gy) {
 			return named("Problem.Force", space.Finite(fx, fy, x, y))
 		}
 	}

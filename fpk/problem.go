@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/fpklab/fpklab/fpk/internal/space"
+	"github.com/fpklab/fpklab/internal/float"
 )
 
 // Problem is the equation ∂^α u + div(-κ grad u + F u) = f for 0 < t ≤ T, with
@@ -67,7 +68,7 @@ func representable(t, alpha float64) bool {
 
 func (p Problem) validateData() error {
 	for i, m := range p.PointMasses {
-		if sum := m.X + m.Y + m.Mass; sum-sum != 0 || m.Mass == 0 {
+		if sum := m.X + m.Y + m.Mass; !float.Finite(sum) || m.Mass == 0 {
 			return fmt.Errorf("Problem.PointMasses[%d] is %+v; X, Y and Mass must be finite, and Mass not 0", i, m)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/fpk/mesh"
+	"github.com/fpklab/fpklab/internal/float"
 )
 
 func validateProjection(m *mesh.Mesh, e Element, missing bool) error {
@@ -57,7 +58,7 @@ func PiecewiseConstant(m *mesh.Mesh, values []float64) (Field, error) {
 	}
 	f := space.New(m, 0)
 	for t, v := range values {
-		if v-v != 0 {
+		if !float.Finite(v) {
 			return Field{}, fmt.Errorf("fpk: the value on triangle %d is %v", t, v)
 		}
 		f.Coefficients[t] = v * math.Sqrt(space.Triangle(m, t).Area())

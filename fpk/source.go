@@ -9,6 +9,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/evolve"
 	"github.com/fpklab/fpklab/fpk/internal/space"
+	"github.com/fpklab/fpklab/internal/float"
 )
 
 // Source is the right-hand side of the equation.
@@ -116,7 +117,7 @@ func (s separableSource) input(ctx context.Context, d *discrete) (evolve.Input, 
 			clear(dst)
 			for i, term := range s {
 				v := term.Time(t)
-				if v-v != 0 {
+				if !float.Finite(v) {
 					return fmt.Errorf("the Time of term %d of Problem.Source returned %v at t = %.6g", i, v, t)
 				}
 				if v < 0 {

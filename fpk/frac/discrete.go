@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/fpklab/fpklab/internal/float"
 	"gonum.org/v1/gonum/dsp/fourier"
 )
 
@@ -49,7 +50,7 @@ func DiscreteCaputo(order, tau float64, values []float64) ([]float64, error) {
 }
 
 func discrete(order, tau float64, values []float64, start float64) ([]float64, error) {
-	if !(tau > 0 && finite(tau)) {
+	if !(tau > 0 && float.Finite(tau)) {
 		return nil, fmt.Errorf("frac: the step tau is %v; it must be positive and finite", tau)
 	}
 	if len(values) > maxWeights {
@@ -57,7 +58,7 @@ func discrete(order, tau float64, values []float64, start float64) ([]float64, e
 	}
 	x := make([]float64, len(values))
 	for j, v := range values {
-		if !finite(v) {
+		if !float.Finite(v) {
 			return nil, fmt.Errorf("frac: values[%d] is %v; every value must be finite", j, v)
 		}
 		x[j] = v - start
@@ -65,7 +66,7 @@ func discrete(order, tau float64, values []float64, start float64) ([]float64, e
 	y := convolve(Weights(order, len(x)), x)
 	scale := math.Pow(tau, -order)
 	for n := range y {
-		if y[n] *= scale; !finite(y[n]) {
+		if y[n] *= scale; !float.Finite(y[n]) {
 			return nil, fmt.Errorf("frac: the result overflows at index %d; scale the values or tau", n)
 		}
 	}

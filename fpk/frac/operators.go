@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/fpklab/fpklab/internal/float"
 )
 
 // maxIntegralOrder keeps Γ(order) and the kernel within the range of a float64.
@@ -23,7 +25,7 @@ func Integral(order float64, f func(t float64) float64, t float64) (float64, err
 	}
 	if t == 0 && f != nil {
 		start := f(0)
-		if !finite(start) {
+		if !float.Finite(start) {
 			return 0, fmt.Errorf("frac: f(0) is %v, so the integral has no value at t = 0; use t > 0", start)
 		}
 		return start * math.Pow(0, order), nil
@@ -54,15 +56,13 @@ func Caputo(order float64, f func(t float64) float64, t float64) (float64, error
 		return 0, errNoFunction
 	}
 	start := f(0)
-	if !finite(start) {
+	if !float.Finite(start) {
 		return 0, fmt.Errorf("frac: f(0) is %v; the Caputo derivative needs a finite value there, RiemannLiouville does not", start)
 	}
 	return differintegral(-order, f, t, start)
 }
 
 var errNoFunction = errors.New("frac: the function is nil")
-
-func finite(x float64) bool { return x-x == 0 }
 
 func checkOrder(order, most float64) error {
 	if !(order >= 0 && order <= most) {
@@ -79,13 +79,13 @@ func differintegral(nu float64, f func(float64) float64, t, start float64) (floa
 	if f == nil {
 		return 0, errNoFunction
 	}
-	if !(t >= 1e-250 && finite(t)) {
+	if !(t >= 1e-250 && float.Finite(t)) {
 		return 0, fmt.Errorf("frac: t is %v; it must be positive (at least 1e-250) and finite", t)
 	}
 	var failure error
 	value := func(at float64) float64 {
 		v := f(at)
-		if finite(v) {
+		if float.Finite(v) {
 			return v
 		}
 		if failure == nil {

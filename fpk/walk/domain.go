@@ -8,6 +8,7 @@ import (
 
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/mesh"
+	"github.com/fpklab/fpklab/internal/float"
 )
 
 // A stride bounds both the standard deviation of a step and its drift.
@@ -89,7 +90,7 @@ func (d *domain) child(parent *square, centre vec) square {
 	for _, n := range parent.near {
 		w := n.wall
 		s.stride = min(s.stride, max(w.corner, centre.minus(w.start).length()/clearance))
-		if first, last := w.gapStep, d.walls[w.next].gapStep; finite(first + last) {
+		if first, last := w.gapStep, d.walls[w.next].gapStep; float.Finite(first + last) {
 			s.stride = min(s.stride, max(first+(last-first)*w.foot(centre)/w.length, w.distance(centre)/clearance))
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/mesh"
+	"github.com/fpklab/fpklab/internal/float"
 )
 
 // Estimate is a quantity at the recorded times, with its sampling error.
@@ -149,7 +150,7 @@ func (r *Result) Moment(weight func(x, y float64) float64) (Estimate, error) {
 	e := r.estimate("moment", func(k int) (float64, float64) {
 		a := r.over(k, func(p vec) float64 {
 			v := weight(p.X, p.Y)
-			if !finite(v) && err == nil {
+			if !float.Finite(v) && err == nil {
 				err = fmt.Errorf("walk: the weight is %v at %v; it must be finite", v, mesh.Point(p))
 			}
 			return v * r.model.origin.mass()

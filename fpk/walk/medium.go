@@ -7,6 +7,7 @@ import (
 
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/mesh"
+	"github.com/fpklab/fpklab/internal/float"
 	"github.com/fpklab/fpklab/internal/parallel"
 )
 
@@ -41,7 +42,7 @@ func (m *medium) at(p vec) (local, error) {
 		return l, nil
 	}
 	if kappa := m.problem.Diffusivity; kappa != nil {
-		if l.kappa = kappa(p.X, p.Y); !(l.kappa > 0 && finite(l.kappa)) {
+		if l.kappa = kappa(p.X, p.Y); !(l.kappa > 0 && float.Finite(l.kappa)) {
 			return l, fmt.Errorf("walk: Diffusivity is %v at %v; it must be positive and finite", l.kappa, mesh.Point(p))
 		}
 		l.slope = m.gradient(kappa, p, l.kappa)
@@ -54,7 +55,7 @@ func (m *medium) at(p vec) (local, error) {
 	if v := m.problem.Potential; v != nil {
 		l.drift = l.drift.minus(m.gradient(v, p, v(p.X, p.Y)))
 	}
-	if !finite(l.drift.dot(l.drift)) {
+	if !float.Finite(l.drift.dot(l.drift)) {
 		return l, fmt.Errorf("walk: the drift is (%v, %v) at %v; Force and the gradients of Potential and Diffusivity must be finite", l.drift.X, l.drift.Y, mesh.Point(p))
 	}
 	return l, nil
@@ -65,7 +66,7 @@ func (m *medium) at(p vec) (local, error) {
 // stand at a wall beyond which f is not defined.
 func (m *medium) gradient(f func(x, y float64) float64, p vec, value float64) vec {
 	slope := func(step vec) float64 {
-		if rise := f(p.X+step.X, p.Y+step.Y) - value; finite(rise) {
+		if rise := f(p.X+step.X, p.Y+step.Y) - value; float.Finite(rise) {
 			return rise / m.delta
 		}
 		return (value - f(p.X-step.X, p.Y-step.Y)) / m.delta

@@ -10,6 +10,7 @@ import (
 
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/mesh"
+	"github.com/fpklab/fpklab/internal/float"
 	"github.com/fpklab/fpklab/internal/parallel"
 )
 
@@ -105,7 +106,7 @@ func newOrigin(ctx context.Context, p fpk.Problem, m *mesh.Mesh, patches []patch
 		}
 		o.add(patch{at, at, at}, point.Mass)
 	}
-	if !(o.mass() > 0 && finite(o.mass())) {
+	if !(o.mass() > 0 && float.Finite(o.mass())) {
 		return nil, errors.New("walk: the initial data have no positive, finite mass on the mesh; for a peak too narrow to find, use PointMasses or a finer mesh")
 	}
 	return o, nil
@@ -123,7 +124,7 @@ func weigh(u0 func(x, y float64) float64, p patch) (weighed, error) {
 	w := weighed{patch: p, least: math.Inf(1), most: math.Inf(-1)}
 	for k, at := range [4]vec{p.probe(0), p.probe(1), p.probe(2), p.centre()} {
 		v := u0(at.X, at.Y)
-		if !finite(v) {
+		if !float.Finite(v) {
 			return w, fmt.Errorf("walk: Initial is %v at %v; it must be finite", v, mesh.Point(at))
 		}
 		if v < w.least {

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/fpklab/fpklab/fpk/mesh"
+	"github.com/fpklab/fpklab/internal/float"
 )
 
 // survey returns the longest step on a patch. The scheme is of second order in
@@ -70,7 +71,7 @@ func (m *medium) steepest(name string, s [2]vec, most float64, f func(vec) float
 	a, b := s[0], s[1]
 	for fa, fb := f(a), f(b); ; {
 		middle, change := a.towards(b, 0.5), math.Abs(fb-fa)
-		if width = b.minus(a).length(); !finite(change) {
+		if width = b.minus(a).length(); !float.Finite(change) {
 			return 0, width, nil
 		}
 		if change < 1e-3 {

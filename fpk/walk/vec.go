@@ -17,5 +17,3 @@ func (a vec) towards(b vec, fraction float64) vec { return a.plus(b.minus(a).tim
 
 // mirrored reverses the component along the unit vector n.
 func (a vec) mirrored(n vec) vec { return a.minus(n.times(2 * a.dot(n))) }
-
-func finite(x float64) bool { return x-x == 0 }

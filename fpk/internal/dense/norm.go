@@ -1,6 +1,10 @@
 package dense
 
-import "math"
+import (
+	"math"
+
+	"github.com/fpklab/fpklab/internal/float"
+)
 
 // Norm returns the Euclidean length of x, without overflow or underflow.
 func Norm(x []float64) float64 {
@@ -11,7 +15,7 @@ func Norm(x []float64) float64 {
 	for _, v := range x {
 		largest = max(largest, math.Abs(v))
 	}
-	if largest == 0 || largest-largest != 0 {
+	if largest == 0 || !float.Finite(largest) {
 		return largest
 	}
 	square := 0.0

@@ -1,6 +1,10 @@
 package element
 
-import "math"
+import (
+	"math"
+
+	"github.com/fpklab/fpklab/internal/float"
+)
 
 // Invert replaces the row-major n×n matrix a, n ≤ MaxFlux, by its inverse, and
 // reports whether there is one. It runs once a triangle, so unlike gonum's it
@@ -22,7 +26,7 @@ func Invert(n int, a []float64) bool {
 			}
 		}
 		scale := 1 / pivot[k]
-		if scale == 0 || scale-scale != 0 {
+		if scale == 0 || !float.Finite(scale) {
 			return false
 		}
 		pivot[k] = 1

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
+	"github.com/fpklab/fpklab/internal/float"
 	"github.com/fpklab/fpklab/internal/parallel"
 )
 
@@ -61,7 +62,7 @@ func (t *term) take(s *solver, x []float64) error {
 	v := dense.Make(s.Size)
 	parallel.Do(s.Size, 4*stretch, func(lo, hi int) { copy(v[lo:hi], x[lo:hi]) })
 	before := dense.Norm(v)
-	if before-before != 0 {
+	if !float.Finite(before) {
 		return ErrOverflow
 	}
 	var column []float64

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
+	"github.com/fpklab/fpklab/internal/float"
 	"github.com/fpklab/fpklab/internal/parallel"
 )
 
@@ -217,7 +218,7 @@ func (r *reduction) judge() (estimate float64, ok bool, err error) {
 	scale, data := make([]float64, len(r.terms[0].norms)), dense.Norm(r.Initial)
 	for _, t := range r.terms {
 		for n, norm := range t.norms {
-			if t.gaps[n] <= norm/2 && norm-norm == 0 {
+			if t.gaps[n] <= norm/2 && float.Finite(norm) {
 				scale[n] = math.Hypot(scale[n], norm)
 			}
 		}

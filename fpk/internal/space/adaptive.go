@@ -9,6 +9,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/element"
 	"github.com/fpklab/fpklab/fpk/mesh"
+	"github.com/fpklab/fpklab/internal/float"
 	"github.com/fpklab/fpklab/internal/parallel"
 )
 
@@ -186,7 +187,7 @@ func (a adaptive) average(c cell, v *sampled, dst []float64) {
 		}
 		mean += a.scalar(placed.Map(inset+(1-3*inset)*r, inset+(1-3*inset)*s)) / points
 	}
-	if mean-mean != 0 {
+	if !float.Finite(mean) {
 		return // the point of a singularity; the fixed rule missed it
 	}
 	for q := range v[0] {
@@ -226,7 +227,7 @@ func (a adaptive) evaluate(ctx context.Context, count int, at func(int) cell) (p
 				} else {
 					p, r = a.vector(x, y)
 				}
-				if p-p != r-r {
+				if !float.Finite(p) || !float.Finite(r) {
 					return Finite(p, r, x, y)
 				}
 				v[0][q], v[1][q] = p, r

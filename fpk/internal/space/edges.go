@@ -6,6 +6,7 @@ import (
 
 	"github.com/fpklab/fpklab/fpk/internal/element"
 	"github.com/fpklab/fpklab/fpk/mesh"
+	"github.com/fpklab/fpklab/internal/float"
 )
 
 // toEnds holds, for each node of the rule on an edge, its Lagrange polynomial
@@ -35,7 +36,7 @@ func ProjectOnEdges(m *mesh.Mesh, edges []int, n int, f func(x, y float64) float
 		value := func(a float64) float64 {
 			x, y := from.X+a*(to.X-from.X), from.Y+a*(to.Y-from.Y)
 			v := f(x, y)
-			if v-v != 0 && err == nil {
+			if !float.Finite(v) && err == nil {
 				err = NotFinite{v, x, y}
 			}
 			largest = max(largest, math.Abs(v))

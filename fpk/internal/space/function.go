@@ -9,6 +9,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/element"
 	"github.com/fpklab/fpklab/fpk/mesh"
+	"github.com/fpklab/fpklab/internal/float"
 	"github.com/fpklab/fpklab/internal/parallel"
 )
 
@@ -49,10 +50,10 @@ func (e NotFinite) Error() string {
 
 // Finite returns a NotFinite unless both a and b are finite.
 func Finite(a, b, x, y float64) error {
-	if a-a != 0 {
+	if !float.Finite(a) {
 		return NotFinite{a, x, y}
 	}
-	if b-b != 0 {
+	if !float.Finite(b) {
 		return NotFinite{b, x, y}
 	}
 	return nil

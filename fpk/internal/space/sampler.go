@@ -9,6 +9,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/element"
 	"github.com/fpklab/fpklab/fpk/mesh"
+	"github.com/fpklab/fpklab/internal/float"
 	"github.com/fpklab/fpklab/internal/parallel"
 )
 
@@ -117,7 +118,7 @@ func (s *Sampler) At(ctx context.Context, t float64, dst []float64) error {
 			for _, node := range r.rule {
 				x, y := shape.Map(node.R, node.S)
 				v := f(x, y, t)
-				if v-v != 0 {
+				if !float.Finite(v) {
 					return fmt.Errorf("%w, t = %.6g", NotFinite{v, x, y}, t)
 				}
 				values = append(values, v)

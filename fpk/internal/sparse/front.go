@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
+	"github.com/fpklab/fpklab/internal/float"
 	"github.com/fpklab/fpklab/internal/parallel"
 )
 
@@ -135,7 +136,7 @@ func (b *pivotBlock) factorNarrow(lo, hi int) error {
 		b.choosePivot(j)
 		pivot := a[j*ld+j : j*ld+hi]
 		inverse := 1 / pivot[0]
-		if inverse == 0 || math.IsNaN(inverse-inverse) {
+		if inverse == 0 || !float.Finite(inverse) {
 			return badPivot{j, pivot[0]}
 		}
 		pivot[0] = inverse
