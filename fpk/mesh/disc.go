@@ -40,7 +40,19 @@ func Disc(x, y, radius, size float64) (*Mesh, error) {
 	}
 	m := assemble(points, triangles)
 	m.addPart("circle", m.boundary)
+	m.rim = &circle{centre, radius}
 	return m, nil
+}
+
+// circle is the true boundary of a disc.
+type circle struct {
+	centre Point
+	radius float64
+}
+
+// nearest returns the point of the circle that is nearest to p.
+func (c *circle) nearest(p Point) Point {
+	return between(c.centre, p, c.radius/distance(c.centre, p))
 }
 
 // discRings returns the number of circles of points that a size calls for.

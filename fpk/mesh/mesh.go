@@ -35,6 +35,8 @@ type Mesh struct {
 	boundary      []int32            // the edges with one triangle, ascending
 	parts         map[string][]int32 // each ascending and not empty
 	notes         []string
+	rim           *circle // the curve that the boundary stands for, if that is known
+	bases         []uint8 // after Bisect: for each triangle, the edge that is cut next
 
 	bounds     box
 	area, size float64

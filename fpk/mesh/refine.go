@@ -28,16 +28,28 @@ func (m *Mesh) Refine() *Mesh {
 		triangles = append(triangles, [3]int32{v[0], c, b}, [3]int32{c, v[1], a}, [3]int32{b, a, v[2]}, [3]int32{a, b, c})
 	}
 	fine := assemble(points, triangles)
-	fine.notes = m.notes
-	for name, edges := range m.parts {
-		halves := make([]int32, 0, 2*len(edges))
+	fine.inherit(m, func(e int32) int32 { return old + e })
+	return fine
+}
+
+// inherit gives a mesh that is still being built the notes and the parts of the
+// one that it refines, whose edges were cut at middle, or not if that is negative.
+func (m *Mesh) inherit(coarse *Mesh, middle func(edge int32) int32) {
+	m.notes = coarse.notes
+	for name, edges := range coarse.parts {
+		pieces := make([]int32, 0, 2*len(edges))
+		add := func(a, b int32) {
+			e, _ := m.findEdge(a, b)
+			pieces = append(pieces, e)
+		}
 		for _, e := range edges {
-			for _, end := range m.edges[e] {
-				half, _ := fine.findEdge(end, old+e)
-				halves = append(halves, half)
+			if ends, p := coarse.edges[e], middle(e); p < 0 {
+				add(ends[0], ends[1])
+			} else {
+				add(ends[0], p)
+				add(p, ends[1])
 			}
 		}
-		fine.addPart(name, halves)
+		m.addPart(name, pieces)
 	}
-	return fine
 }
