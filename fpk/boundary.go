@@ -122,19 +122,27 @@ func onEdges(m *mesh.Mesh, edges []int, x, y float64) bool {
 }
 
 // boundaryInput returns the Dirichlet data of one part as an input of the time scheme.
-func (d *discrete) boundaryInput(name string, edges []int, c *dirichlet) evolve.Input {
-	n := d.operator.Element.Edge
+func (d *discrete) boundaryInput(name string, edges []int, c *dirichlet) input {
+	const perEdge, searched = 10, 256 // samples, and the pieces of a part in a thorough run
+	m, n, pieces := d.operator.Mesh, d.operator.Element.Edge, 1
+	if d.care.thorough {
+		pieces += searched / len(edges)
+	}
 	name = fmt.Sprintf("Problem.Boundary[%q]", name)
-	return evolve.Input{
-		Name: name, Kind: evolve.Constraint, Size: len(edges) * n,
-		Sample: func(_ context.Context, t float64, dst []float64) error {
-			err := space.ProjectOnEdges(d.operator.Mesh, edges, n, func(x, y float64) float64 { return c.g(x, y, t) }, dst)
-			if err != nil {
-				return fmt.Errorf("%s %w, t = %.6g", name, err, t)
-			}
-			d.noteSigns(dst, n)
-			return nil
+	return input{
+		Input: evolve.Input{
+			Name: name, Kind: evolve.Constraint, Size: len(edges) * n,
+			Sample: func(_ context.Context, t float64, dst []float64) error {
+				err := space.ProjectOnEdges(m, edges, n, pieces, func(x, y float64) float64 { return c.g(x, y, t) }, dst)
+				if err != nil {
+					return fmt.Errorf("%s %w, t = %.6g", name, err, t)
+				}
+				d.noteSigns(dst, n)
+				return nil
+			},
+			Embed: func(sample, state []float64) { d.operator.SetBoundary(edges, sample, state) },
 		},
-		Embed: func(sample, state []float64) { d.operator.SetBoundary(edges, sample, state) },
+		points: perEdge * len(edges),
+		tracks: tracksAt(c.g, func(count int) []mesh.Point { return space.SpreadAlong(m, edges, min(count, searched*perEdge)) }),
 	}
 }

@@ -1,6 +1,7 @@
 package fpk
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,7 +14,9 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/evolve"
 	"github.com/fpklab/fpklab/fpk/internal/hybrid"
+	"github.com/fpklab/fpklab/fpk/internal/medium"
 	"github.com/fpklab/fpklab/fpk/internal/space"
+	"github.com/fpklab/fpklab/fpk/mesh"
 	"github.com/fpklab/fpklab/internal/memory"
 )
 
@@ -21,42 +24,65 @@ import (
 type discrete struct {
 	problem  Problem
 	method   Method
+	care     care
 	operator *hybrid.Operator
 	initial  []float64
-	inputs   []evolve.Input
+	inputs   []input
 
-	doubts   []string    // the warnings that put the values in doubt
-	reserved float64     // bytes
-	signed   atomic.Bool // some of the data are negative
+	scans    *scans
+	standing []string     // warnings that no comparison can confirm or lift
+	noisy    string       // the name of data that are rough nearly everywhere
+	reserved float64      // bytes
+	signed   *atomic.Bool // some of the data are negative
 }
 
-// discretize assembles the operator and projects the data. If frozen is set,
-// the force acts on a field that a further input must give.
-func discretize(ctx context.Context, p Problem, m Method, frozen bool) (*discrete, error) {
+// care is how a run differs from the plain one that a user asks for.
+type care struct {
+	frozen bool // the force acts on a field that a further input must give
+
+	// A thorough run searches its data for what the mesh and the steps would miss.
+	thorough bool
+	rough    []int  // the triangles on which a search found the coefficients rough
+	scans    *scans // of the data in time, which all thorough runs of a problem share
+	seed     int    // see space.Effort
+
+	precision, earliest float64   // see evolve.Problem
+	ends                []float64 // of the stretches of time to scan, if not just T
+	reserved            float64   // the bytes that other runs hold
+}
+
+func (c care) effort() space.Effort {
+	effort := space.Usual
+	if c.thorough {
+		effort = space.Thorough
+	}
+	effort.Seed = c.seed
+	return effort
+}
+
+func (p Problem) medium(m *mesh.Mesh) *medium.Medium {
+	return &medium.Medium{Mesh: m, Diffusivity: p.Diffusivity, Potential: p.Potential, Force: p.Force}
+}
+
+// discretize assembles the operator and projects the data.
+func discretize(ctx context.Context, p Problem, m Method, c care) (*discrete, error) {
 	p.Boundary, p.PointMasses = maps.Clone(p.Boundary), slices.Clone(p.PointMasses)
-	d, e := &discrete{problem: p, method: m}, m.Element.reference()
+	d := &discrete{problem: p, method: m, care: c, reserved: c.reserved, scans: cmp.Or(c.scans, new(scans)), signed: new(atomic.Bool)}
 	parts, err := p.Boundary.edges(m.Mesh)
 	if err != nil {
 		return nil, err
 	}
-	if err := d.reserve(hybrid.Bytes(m.Mesh, e), "the linear system"); err != nil {
-		return nil, err
-	}
-	spec := hybrid.Spec{Mesh: m.Mesh, Element: e, Coefficients: p.coefficients, Frozen: frozen}
+	var fixed []int
 	names := slices.Sorted(maps.Keys(parts))
 	for _, name := range names {
 		if p.Boundary.of(name) != Reflecting {
-			spec.Fixed = append(spec.Fixed, parts[name]...)
+			fixed = append(fixed, parts[name]...)
 		}
 	}
-	if d.operator, err = hybrid.Assemble(ctx, spec); err != nil {
+	if err := d.assemble(ctx, fixed); err != nil {
 		return nil, err
 	}
-	d.inspectCoefficients()
-	if err := p.checkPotential(ctx, m.Mesh, d.operator.Survey.MinKappa); err != nil {
-		return nil, err
-	}
-	if err := d.projectInitial(ctx, spec.Fixed); err != nil {
+	if err := d.projectInitial(ctx, fixed); err != nil {
 		return nil, err
 	}
 	for _, name := range names {
@@ -72,6 +98,32 @@ func discretize(ctx context.Context, p Problem, m Method, frozen bool) (*discret
 		d.inputs = append(d.inputs, in)
 	}
 	return d, nil
+}
+
+func (d *discrete) assemble(ctx context.Context, fixed []int) (err error) {
+	m, e := d.method.Mesh, d.method.Element.reference()
+	if err := d.reserve(hybrid.Bytes(m, e), "the linear system"); err != nil {
+		return err
+	}
+	coefficients := d.problem.medium(m)
+	d.operator, err = hybrid.Assemble(ctx, hybrid.Spec{
+		Mesh: m, Element: e, Fixed: fixed, Frozen: d.care.frozen, Coefficients: coefficients.Sampler(),
+		Integrate: func(ctx context.Context, rough []int) ([]hybrid.Integrals, error) {
+			rough = slices.Compact(slices.Sorted(slices.Values(append(rough, d.care.rough...))))
+			integrals, err := coefficients.Integrate(ctx, rough, d.care.effort())
+			if err != nil && !d.care.thorough { // a bad value between the nodes is for the check to report
+				return nil, ctx.Err()
+			}
+			return integrals, err
+		},
+	})
+	if err != nil {
+		return err
+	}
+	if offset := coefficients.Offset(d.operator.Survey.MinKappa); offset > 0 {
+		d.standing = append(d.standing, fmt.Sprintf("Problem.Potential is about %.0e everywhere, so rounding spoils its force by an unknown amount. Subtract the constant.", offset))
+	}
+	return coefficients.CheckPotential(ctx, d.operator.Survey.MinKappa)
 }
 
 func (d *discrete) projectInitial(ctx context.Context, fixed []int) (err error) {
@@ -99,12 +151,12 @@ func (d *discrete) projectInitial(ctx context.Context, fixed []int) (err error) 
 }
 
 func (d *discrete) project(ctx context.Context, name string, f func(x, y float64) float64) ([]float64, error) {
-	p, resolved, err := space.Project(ctx, d.operator.Mesh, d.operator.Element.Degree, f)
+	p, err := space.Project(ctx, d.operator.Mesh, d.operator.Element.Degree, d.care.effort(), f)
 	if err != nil {
 		return nil, named(name, err)
 	}
-	if !resolved {
-		d.doubt(name + " is rough nearly everywhere on this mesh, so its projection is only approximate. Smooth it or refine the mesh.")
+	if !p.Resolved {
+		d.noisy = name
 	}
 	d.noteSigns(p.Coefficients, d.operator.Element.Scalar)
 	return p.Coefficients, nil
@@ -132,21 +184,30 @@ func (d *discrete) reserve(bytes float64, purpose string) error {
 }
 
 func (d *discrete) tooLarge(bytes float64, purpose string) error {
-	return fmt.Errorf("%v on %d triangles with %v needs about %s of memory, %s of it for %s, and the limit is %s; take a coarser mesh, a lower element or fewer steps, or set %s",
-		d.method.Element, d.method.Mesh.NumTriangles(), d.method.Time, memory.Format(d.reserved+bytes), memory.Format(bytes), purpose, memory.Format(memory.Limit()), memory.Variable)
+	return memoryError(fmt.Sprintf("%v on %d triangles with %v needs about %s of memory, %s of it for %s, and the limit is %s; take a coarser mesh, a lower element or fewer steps, or set %s",
+		d.method.Element, d.method.Mesh.NumTriangles(), d.method.Time, memory.Format(d.reserved+bytes), memory.Format(bytes), purpose, memory.Format(memory.Limit()), memory.Variable))
 }
+
+// memoryError says that a run would pass the limit on memory.
+type memoryError string
+
+func (e memoryError) Error() string { return string(e) }
 
 // inTime returns the system of ordinary equations up to the time end.
 func (d *discrete) inTime(end float64, progress func(float64)) evolve.Problem {
-	o := d.operator
+	o, inputs := d.operator, make([]evolve.Input, len(d.inputs))
+	for i, in := range d.inputs {
+		inputs[i] = in.Input
+	}
 	return evolve.Problem{
 		System: evolve.System{
 			Size: o.Size(), StateSize: o.StateSize(), Conserved: o.Conserved(), SlowRate: o.SlowRate(), NoiseRate: o.NoiseRate(),
 			Factor: func(ctx context.Context, shift float64) (evolve.Resolvent, error) { return o.Factor(ctx, shift) },
 		},
-		Alpha: d.problem.Alpha, T: end, Initial: d.initial, Inputs: d.inputs,
+		Alpha: d.problem.Alpha, T: end, Initial: d.initial, Inputs: inputs,
 		Order: d.method.Time.order, Steps: d.method.Time.steps, Plain: d.method.PlainStepping,
 		Memory: memory.Limit() - d.reserved, Progress: progress,
+		Tolerance: d.care.precision, Earliest: d.care.earliest,
 	}
 }
 
@@ -170,14 +231,10 @@ func (d *discrete) initialState(ctx context.Context) ([]float64, error) {
 	return x, d.explain(r.Solve(ctx, [][]float64{x}, [][]float64{nil}, true))
 }
 
-func (d *discrete) state(t float64, x []float64) State {
-	fx, fy := d.operator.Flux(x)
-	return State{T: t, U: d.field(x), Flux: Flux{fx, fy, d.doubts}}
-}
-
-func (d *discrete) field(x []float64) Field {
+// density returns the u of the state x.
+func (d *discrete) density(x []float64) space.Function {
 	o := d.operator
-	return Field{space.Function{Mesh: o.Mesh, Degree: o.Element.Degree, Coefficients: x[:o.Size():o.Size()]}, d.doubts}
+	return space.Function{Mesh: o.Mesh, Degree: o.Element.Degree, Coefficients: x[:o.Size():o.Size()]}
 }
 
 // explain adds the likely remedy to a failure of the solver.
@@ -189,14 +246,25 @@ func (d *discrete) explain(err error) error {
 	case errors.Is(err, evolve.ErrIrreducible):
 		err = fmt.Errorf("ExactInTime cannot solve this problem, since %w; use fpk.BackwardEuler(steps) or fpk.BDF2(steps)", err)
 	case errors.Is(err, hybrid.ErrSingular), errors.Is(err, evolve.ErrOverflow):
-		if d.pecletWarning() == "" {
+		if d.strongForce() == "" {
 			return fmt.Errorf("%w; look for extreme sizes in the data, the diffusivity or the step T/steps, and for very thin triangles (the thinnest is %.2g times as long as it is wide)", err, d.operator.Survey.Aspect)
 		}
 	default:
 		return err
 	}
-	if w := d.pecletWarning(); w != "" {
+	if w := d.strongForce(); w != "" {
 		return fmt.Errorf("%w. %s", err, w)
 	}
 	return err
+}
+
+// strongForce says if drift dominates diffusion within some triangle, which may
+// explain a failure: the method has no upwinding.
+func (d *discrete) strongForce() string {
+	k := d.operator.Survey
+	if k.Peclet <= 1 {
+		return ""
+	}
+	remedy := fmt.Sprintf("Make the triangles there %.3g times smaller, to a longest edge of %.2g (it is %.2g)", math.Ceil(10*k.Peclet)/10, 0.95*k.Size/k.Peclet, k.Size)
+	return fmt.Sprintf("The force is too strong for this mesh: the cell Péclet number |F|h/(2κ) reaches %.3g near (%.3g, %.3g), and should be at most 1. %s.", k.Peclet, k.X, k.Y, remedy)
 }

@@ -16,12 +16,14 @@ import (
 // its values, norm and integral are NaN.
 type Field struct {
 	f      space.Function
-	doubts []string
+	doubts doubts
 }
 
-// Warnings returns, for the u of a [State], those of the solution's warnings
-// that put its values in doubt.
-func (f Field) Warnings() []string { return slices.Clone(f.doubts) }
+// Warnings says, for the u of a [State], if it is more than a few percent off in
+// L², and what would mend that. The first call on any part of a solution solves
+// the problem again, more accurately; see [Solution.Accuracy]. Sums, differences
+// and derivatives of fields are not checked.
+func (f Field) Warnings() []string { return f.doubts.list() }
 
 // Mesh returns the field's mesh.
 func (f Field) Mesh() *mesh.Mesh { return f.f.Mesh }

@@ -14,11 +14,12 @@ import (
 // In the flux of a solution the normal component is continuous across edges.
 type Flux struct {
 	x, y   space.Function
-	doubts []string
+	doubts doubts
 }
 
-// Warnings is as [Field.Warnings].
-func (q Flux) Warnings() []string { return slices.Clone(q.doubts) }
+// Warnings is as [Field.Warnings], for the flux's own error. That is relative to
+// the larger of the flux and its drift F u, since drift and diffusion may cancel.
+func (q Flux) Warnings() []string { return q.doubts.list() }
 
 // Mesh returns the flux's mesh, which is nil for the zero Flux.
 func (q Flux) Mesh() *mesh.Mesh { return q.x.Mesh }
@@ -99,7 +100,7 @@ func (q Flux) Sub(r Flux) Flux { return Flux{x: combine(1, q.x, -1, r.x), y: com
 
 // Scale returns c q.
 func (q Flux) Scale(c float64) Flux {
-	return Flux{x: combine(c, q.x, 0, q.x), y: combine(c, q.y, 0, q.y)}
+	return Flux{x: combine(c, q.x, 0, q.x), y: combine(c, q.y, 0, q.y), doubts: q.doubts}
 }
 
 // Coefficients returns the [Field.Coefficients] of the x component and then those of y.

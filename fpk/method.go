@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/fpklab/fpklab/fpk/internal/element"
+	"github.com/fpklab/fpklab/fpk/internal/evolve"
 	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/fpk/mesh"
 )
@@ -22,6 +23,14 @@ type Method struct {
 	// full system and one sum over the whole history for each step. The default
 	// gives the same solution, to about 1e-10, in a dozen solves.
 	PlainStepping bool
+	// Tolerance, if it is not 0, is the relative L² error that u may have at T, in
+	// space and time together; 1e-3 gives about three digits. [Solve] and
+	// [SteadyState] then refine Mesh where it matters, and add to the steps of Time,
+	// until the estimated error is below it. If Time is unset it is ExactInTime.
+	Tolerance float64
+	// SkipEstimate saves time in sweeps: warnings and series are then not checked
+	// against a better solution. [Solution.Accuracy] still makes that check.
+	SkipEstimate bool
 }
 
 // Element is a pair of finite element spaces: one for the flux, with continuous
@@ -114,8 +123,7 @@ func BackwardEuler(steps int) Scheme { return Scheme{"BackwardEuler", 1, steps} 
 func BDF2(steps int) Scheme { return Scheme{"BDF2", 2, steps} }
 
 // ExactInTime gives the paper's semidiscrete solution, which has no error in
-// time beyond about 1e-10. Sources and boundary data are sampled adaptively,
-// starting at intervals of up to T/300; a shorter pulse may be missed.
+// time beyond about 1e-10. Sources and boundary data are sampled adaptively.
 func ExactInTime() Scheme { return Scheme{name: "ExactInTime"} }
 
 // Steps returns the number of steps, which is 0 for ExactInTime.
@@ -151,15 +159,26 @@ func validateSpace(m *mesh.Mesh, e Element) error {
 	return e.validate()
 }
 
+// validateSteady checks all but the scheme in time.
+func (m Method) validateSteady() error {
+	switch tolerance := m.Tolerance; {
+	case !(tolerance >= 0 && tolerance < 1):
+		return fmt.Errorf("Method.Tolerance is %v; it is a relative error between 0 and 1, such as 1e-3 for three digits", tolerance)
+	case tolerance > 0 && tolerance < evolve.Precision:
+		return fmt.Errorf("Method.Tolerance is %v, below the solver's round-off; the least is %v", tolerance, evolve.Precision)
+	}
+	return validateSpace(m.Mesh, m.Element)
+}
+
 func (m Method) validate() error {
-	if err := validateSpace(m.Mesh, m.Element); err != nil {
+	if err := m.validateSteady(); err != nil {
 		return err
 	}
 	// The direct sum over the history takes steps²/2 operations for each unknown.
 	const maxPlainWork = 1e13
 	work := math.Pow(float64(m.Time.steps), 2) / 2 * float64(m.Mesh.NumTriangles()*m.Element.reference().Scalar+16)
 	switch s := m.Time; {
-	case s.name == "":
+	case s.name == "" && (m.Tolerance == 0 || m.PlainStepping):
 		return errors.New("Method.Time is missing; give fpk.BackwardEuler(steps), fpk.BDF2(steps) or fpk.ExactInTime()")
 	case s.order > 0 && (s.steps < 1 || s.steps > MaxSteps):
 		return fmt.Errorf("Method.Time is %v; the number of steps must be from 1 to %d", s, MaxSteps)

@@ -22,12 +22,10 @@ type Problem struct {
 	// Potential is a function V whose force, -grad V, is added to Force. It is
 	// differentiated numerically, and must be continuous. Nil means none.
 	Potential func(x, y float64) float64
-	// Diffusivity is κ, and must be positive. Nil means 1. If it jumps, let the
-	// jump follow edges of the mesh.
+	// Diffusivity is κ, and must be positive. Nil means 1. If it jumps, it is
+	// best that the jump follow edges of the mesh.
 	Diffusivity func(x, y float64) float64
 	// Initial is u0. It may jump anywhere, and be nil if there are PointMasses.
-	// A feature narrower than both a fifth of a triangle and 1/150 of the domain
-	// may be missed.
 	Initial func(x, y float64) float64
 	// PointMasses are added to Initial.
 	PointMasses []PointMass

@@ -22,16 +22,17 @@ func validateProjection(m *mesh.Mesh, e Element, missing bool) error {
 }
 
 // Project returns P_h f, the L² projection of f onto the element's space for u.
-// Triangles that a jump of f cuts are subdivided, down to 1/2048 of the domain.
+// Triangles that a jump of f cuts are subdivided, down to 1/2048 of the domain
+// or less.
 func Project(m *mesh.Mesh, e Element, f func(x, y float64) float64) (Field, error) {
 	if err := validateProjection(m, e, f == nil); err != nil {
 		return Field{}, err
 	}
-	p, _, err := space.Project(context.Background(), m, e.reference().Degree, f)
+	p, err := space.Project(context.Background(), m, e.reference().Degree, space.Usual, f)
 	if err != nil {
 		return Field{}, prefix(named("the function to project", err))
 	}
-	return Field{f: p}, nil
+	return Field{f: p.Function}, nil
 }
 
 // Fortin returns Π_h w, the field in the element's flux space that has the

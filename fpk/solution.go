@@ -1,15 +1,11 @@
 package fpk
 
 import (
-	"context"
 	"fmt"
-	"math"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
-	"github.com/fpklab/fpklab/fpk/internal/evolve"
 )
 
 // State is the solution at one time.
@@ -24,36 +20,27 @@ func (s State) String() string {
 	return fmt.Sprintf("t = %.6g: ‖u‖ = %.6g, mass = %.6g, ‖σ‖ = %.6g", s.T, s.U.Norm(), s.U.Integral(), s.Flux.Norm())
 }
 
-// Warnings returns those of U.
+// Warnings returns those of U. The Flux has its own.
 func (s State) Warnings() []string { return s.U.Warnings() }
 
 // Solution holds the solution at all times, compactly; a [State] is built when
 // it is asked for. It is safe for concurrent use.
 type Solution struct {
-	*discrete
-	result  *evolve.Result
+	*run
+	check   *check
 	elapsed time.Duration
-	start   func() ([]float64, error) // the state at t = 0, whose flux takes a solve of its own
-
-	mu      sync.Mutex
-	earlier map[float64]func() (*evolve.Result, error) // for ExactInTime: runs by their final times
-}
-
-func newSolution(d *discrete, result *evolve.Result) *Solution {
-	return &Solution{
-		discrete: d, result: result, earlier: make(map[float64]func() (*evolve.Result, error)),
-		start: sync.OnceValues(func() ([]float64, error) { return d.initialState(context.Background()) }),
-	}
 }
 
 // Problem returns the problem that was solved.
 func (s *Solution) Problem() Problem { return s.problem }
 
-// Method returns the method that solved it.
+// Method returns the method that solved it. After a [Method.Tolerance] it has the
+// mesh and the steps that met it, and no tolerance.
 func (s *Solution) Method() Method { return s.method }
 
 // Times returns the time levels, from 0 to T. For ExactInTime they are 0 and
-// some 230 times from T/1000 up, closer together at the start.
+// some 230 times from T/1000 up, closer together at the start, and more where
+// the solution has a pulse or oscillates.
 func (s *Solution) Times() []float64 { return s.result.Times() }
 
 // Final returns the state at T.
@@ -68,22 +55,7 @@ func (s *Solution) Step(n int) (State, error) {
 	if err := s.addLevel(n, 1, x); err != nil {
 		return State{}, prefix(err)
 	}
-	return s.state(s.result.Time(n), x), nil
-}
-
-// addLevel adds scale times the first len(x) entries of level n to x.
-func (s *Solution) addLevel(n int, scale float64, x []float64) (err error) {
-	s.result.Level(n, scale, x)
-	if weight := s.result.InitialWeight(n); weight != 0 {
-		start := s.initial
-		if len(x) > len(start) {
-			if start, err = s.start(); err != nil {
-				return err
-			}
-		}
-		dense.Axpy(scale*weight, start, x)
-	}
-	return nil
+	return s.check.state(s.result.Time(n), x), nil
 }
 
 // At returns the state at a time from 0 to T. Between two steps it interpolates
@@ -95,55 +67,11 @@ func (s *Solution) At(t float64) (State, error) {
 	if !(t >= 0 && t <= end*(1+1e-12)) {
 		return State{}, fmt.Errorf("fpk: t = %v is outside the solution's times, 0 to %v; raise Problem.T to go further", t, end)
 	}
-	x := dense.Make(s.operator.StateSize())
-	if err := s.addTime(min(t, end), x); err != nil {
+	x, err := s.vector(t)
+	if err != nil {
 		return State{}, prefix(err)
 	}
-	return s.state(t, x), nil
-}
-
-func (s *Solution) addTime(t float64, x []float64) error {
-	if s.method.Time.order == 0 && t > 0 {
-		result, err := s.covering(t)
-		if err == nil {
-			result.At(t, x)
-		}
-		return err
-	}
-	place := t / s.problem.T * float64(s.method.Time.steps)
-	if nearest := math.Round(place); math.Abs(place-nearest) <= 1e-12*nearest {
-		return s.addLevel(int(nearest), 1, x)
-	}
-	n, fraction := math.Modf(place)
-	if err := s.addLevel(int(n), 1-fraction, x); err != nil {
-		return err
-	}
-	return s.addLevel(int(n)+1, fraction, x)
-}
-
-// covering returns a run that is exact in time at t.
-func (s *Solution) covering(t float64) (*evolve.Result, error) {
-	end := s.problem.T
-	for t < end*evolve.Window {
-		end *= evolve.Window
-	}
-	if end == s.problem.T {
-		return s.result, nil
-	}
-	if !representable(end, s.problem.Alpha) {
-		return nil, fmt.Errorf("t = %v is too close to 0 for floating-point arithmetic; ask for 0 itself", t)
-	}
-	s.mu.Lock()
-	run := s.earlier[end]
-	if run == nil {
-		run = sync.OnceValues(func() (*evolve.Result, error) {
-			result, err := evolve.Run(context.Background(), s.inTime(end, func(float64) {}))
-			return result, s.explain(err)
-		})
-		s.earlier[end] = run
-	}
-	s.mu.Unlock()
-	return run()
+	return s.check.state(t, x), nil
 }
 
 // Stats says what a solve took.
@@ -166,7 +94,7 @@ func (s *Solution) Stats() Stats {
 	}
 }
 
-// String summarises the solution, with its warnings.
+// String summarises the solution, with its accuracy and its warnings.
 func (s *Solution) String() string {
 	var b strings.Builder
 	stats := s.Stats()
@@ -175,6 +103,7 @@ func (s *Solution) String() string {
 	if stats.Reduced {
 		fmt.Fprintf(&b, ", a basis of %d, estimated error of the reduction %.0e", stats.BasisSize, stats.ErrorEstimate)
 	}
+	b.WriteString("\n" + s.check.summary())
 	for _, w := range s.Warnings() {
 		b.WriteString("\nWarning: " + w)
 	}

@@ -13,7 +13,8 @@ import (
 )
 
 // Solve solves the problem by the method. The initial value is the L²
-// projection of u0. Look at the solution's [Solution.Warnings].
+// projection of u0. The solution knows its [Solution.Accuracy], and warns of
+// whatever is read from it that is more than a few percent off.
 func Solve(p Problem, m Method) (*Solution, error) { return SolveContext(context.Background(), p, m) }
 
 // SolveContext is [Solve] that stops with an error that wraps ctx.Err() when ctx ends.
@@ -26,10 +27,14 @@ func SolveContext(ctx context.Context, p Problem, m Method) (*Solution, error) {
 // where w(t) is a field on the method's mesh. With the exact solution for w, it
 // gives the intermediate solution of the paper's Theorem 2; with the
 // semidiscrete solution and BackwardEuler, that of Theorem 7. The projection of
-// the exact solution by RT2 stands in for it well.
+// the exact solution by RT2 stands in for it well. Since w belongs to one mesh,
+// the solution's error is not estimated.
 func SolveIntermediate(p Problem, m Method, w func(t float64) (Field, error)) (*Solution, error) {
 	if w == nil {
 		return nil, prefix(errors.New("SolveIntermediate needs the function w"))
+	}
+	if m.Tolerance != 0 {
+		return nil, prefix(errors.New("SolveIntermediate cannot refine the mesh, to which w belongs; unset Method.Tolerance"))
 	}
 	s, err := solve(context.Background(), p, m, w)
 	return s, prefix(err)
@@ -40,26 +45,28 @@ func solve(ctx context.Context, p Problem, m Method, frozen func(t float64) (Fie
 	if err := cmp.Or(p.validate(), m.validate(), ctx.Err()); err != nil {
 		return nil, err
 	}
+	if m.Tolerance > 0 {
+		c, err := meetTolerance(ctx, p, m, solveInTime)
+		if err != nil {
+			return nil, err
+		}
+		return &Solution{c.base, c, time.Since(start)}, nil
+	}
 	task := progress.Start("Solving")
 	defer task.Done()
-	d, err := discretize(ctx, p, m, frozen != nil)
+	d, err := discretize(ctx, p, m, care{frozen: frozen != nil})
 	if err != nil {
 		return nil, err
 	}
 	if frozen != nil {
-		d.inputs = append(d.inputs, d.frozenInput(frozen))
+		d.inputs = append(d.inputs, input{Input: d.frozenInput(frozen)})
 	}
 	task.Set(0.15)
-	result, err := evolve.Run(ctx, d.inTime(p.T, func(fraction float64) { task.Set(0.15 + 0.85*fraction) }))
+	r, err := d.evolve(ctx, func(fraction float64) { task.Set(0.15 + 0.85*fraction) })
 	if err != nil {
-		return nil, d.explain(err)
+		return nil, err
 	}
-	s := newSolution(d, result)
-	if err := s.inspect(); err != nil {
-		return nil, d.explain(err)
-	}
-	s.elapsed = time.Since(start)
-	return s, nil
+	return &Solution{r, newCheck(r, solveInTime), time.Since(start)}, nil
 }
 
 func (d *discrete) frozenInput(w func(t float64) (Field, error)) evolve.Input {

@@ -7,15 +7,19 @@ import (
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
+	"github.com/fpklab/fpklab/fpk/internal/element"
 	"github.com/fpklab/fpklab/fpk/internal/evolve"
+	"github.com/fpklab/fpklab/fpk/internal/scan"
 	"github.com/fpklab/fpklab/fpk/internal/space"
+	"github.com/fpklab/fpklab/fpk/mesh"
 	"github.com/fpklab/fpklab/internal/float"
 )
 
 // Source is the right-hand side of the equation.
 type Source interface {
 	validate() error
-	input(ctx context.Context, d *discrete) (evolve.Input, error)
+	input(ctx context.Context, d *discrete) (input, error)
+	at(t float64) func(x, y float64) float64
 }
 
 // CaputoSource returns the source f in ∂^α u + div σ = f. It is evaluated on the
@@ -42,34 +46,56 @@ func (s sampledSource) validate() error {
 	return nil
 }
 
-func (s sampledSource) input(ctx context.Context, d *discrete) (evolve.Input, error) {
-	const name = "Problem.Source"
+func (s sampledSource) at(t float64) func(x, y float64) float64 {
+	return func(x, y float64) float64 { return s.f(x, y, t) }
+}
+
+const sourceName = "Problem.Source"
+
+func (s sampledSource) input(ctx context.Context, d *discrete) (input, error) {
 	o := d.operator
-	sampler, err := space.NewSampler(ctx, o.Mesh, o.Element.Degree, d.problem.T, s.f)
+	in := input{
+		Input: evolve.Input{Name: sourceName}, points: len(element.Degree8) * o.Mesh.NumTriangles(), shapes: true,
+		tracks: tracksAt(s.f, func(count int) []mesh.Point { return space.Spread(o.Mesh, count) }),
+	}
+	found, effort, err := d.scan(ctx, in)
 	if err != nil {
-		return evolve.Input{}, named(name, err)
+		return in, err
+	}
+	how := space.Sampling{Effort: d.care.effort(), Times: found.Shapes}
+	if d.care.thorough {
+		how.Restless = len(found.Shapes) == effort.Shapes
+	} else {
+		how.Search = min(how.Search, effort.Reads/8)
+	}
+	for _, t := range found.Shapes {
+		how.Weights = append(how.Weights, scan.Weight(t, d.ends()[0]))
+	}
+	sampler, err := space.NewSampler(ctx, o.Mesh, o.Element.Degree, how, s.f)
+	if err != nil {
+		return in, named(sourceName, err)
 	}
 	from := func(sampler *space.Sampler, perTriangle int) *evolve.Input {
 		return &evolve.Input{
-			Name: name, Kind: s.kind, Size: o.Mesh.NumTriangles() * perTriangle,
+			Name: sourceName, Kind: s.kind, Size: o.Mesh.NumTriangles() * perTriangle,
 			Sample: func(ctx context.Context, t float64, dst []float64) error {
 				if err := sampler.At(ctx, t, dst); err != nil {
-					return named(name, err)
+					return named(sourceName, err)
 				}
 				d.noteSigns(dst, perTriangle)
 				return nil
 			},
 		}
 	}
-	in := from(sampler, o.Element.Scalar)
-	if sampler.Sketch != nil {
+	in.Input, in.rough = *from(sampler, o.Element.Scalar), len(sampler.Rough) > 0
+	if sampler.Sketch != nil && !d.care.thorough {
 		in.Sketch = from(sampler.Sketch, 1)
 		in.Smooth = func(ctx context.Context, t float64) (bool, error) {
 			smooth, err := sampler.Smooth(ctx, t)
-			return smooth, named(name, err)
+			return smooth, named(sourceName, err)
 		}
 	}
-	return *in, nil
+	return in, nil
 }
 
 // SourceTerm is the product Space(x, y) Time(t).
@@ -96,23 +122,40 @@ func (s separableSource) validate() error {
 	return nil
 }
 
+func (s separableSource) at(t float64) func(x, y float64) float64 {
+	factors := make([]float64, len(s))
+	for i, term := range s {
+		factors[i] = term.Time(t)
+	}
+	return func(x, y float64) (sum float64) {
+		for i, term := range s {
+			sum += factors[i] * term.Space(x, y)
+		}
+		return sum
+	}
+}
+
 // input samples the source in an orthonormal basis of its terms, so that the
 // size of a sample is the size of the source even where the terms cancel.
-func (s separableSource) input(ctx context.Context, d *discrete) (evolve.Input, error) {
+func (s separableSource) input(ctx context.Context, d *discrete) (input, error) {
 	o, n := d.operator, len(s)
 	if err := d.reserve(8*float64(n)*float64(o.Size()), "the terms of the source"); err != nil {
-		return evolve.Input{}, err
+		return input{}, err
 	}
 	spaces := make([][]float64, n)
 	for i, term := range s {
 		var err error
 		if spaces[i], err = d.project(ctx, fmt.Sprintf("the Space of term %d of Problem.Source", i), term.Space); err != nil {
-			return evolve.Input{}, err
+			return input{}, err
 		}
 	}
 	coordinates, err := evolve.Orthonormalize(ctx, spaces)
-	return evolve.Input{
-		Name: "Problem.Source", Kind: evolve.Source, Size: n,
+	in := input{points: n, terms: n, rough: true}
+	in.tracks = func(int) (int, func(int, float64) float64) {
+		return n, func(i int, t float64) float64 { return dense.Norm(coordinates[i]) * s[i].Time(t) }
+	}
+	in.Input = evolve.Input{
+		Name: sourceName, Kind: evolve.Source, Size: n,
 		Sample: func(_ context.Context, t float64, dst []float64) error {
 			clear(dst)
 			for i, term := range s {
@@ -128,5 +171,6 @@ func (s separableSource) input(ctx context.Context, d *discrete) (evolve.Input, 
 			return nil
 		},
 		Embed: func(sample, load []float64) { evolve.Combine(1, sample, spaces, load) },
-	}, err
+	}
+	return in, err
 }

@@ -66,10 +66,14 @@ func (r *run) solve(ctx context.Context) error {
 		return err
 	}
 	defer memory.Release(size)
-	solution, err := fpk.SolveContext(ctx, r.problem, r.method)
+	solve := func(m fpk.Method) (*fpk.Solution, error) {
+		m.SkipEstimate = true // the study measures the errors itself
+		return fpk.SolveContext(ctx, r.problem, m)
+	}
+	solution, err := solve(r.method)
 	if err != nil && r.fallback.Steps() > 0 && ctx.Err() == nil {
 		r.method.Time = r.fallback
-		solution, err = fpk.SolveContext(ctx, r.problem, r.method)
+		solution, err = solve(r.method)
 	}
 	if err != nil {
 		return fmt.Errorf("study: %v: %w", r, err)

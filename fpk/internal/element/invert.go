@@ -6,11 +6,11 @@ import (
 	"github.com/fpklab/fpklab/internal/float"
 )
 
-// Invert replaces the row-major n×n matrix a, n ≤ MaxFlux, by its inverse, and
+// Invert replaces the row-major n×n matrix a, n ≤ Sextics, by its inverse, and
 // reports whether there is one. It runs once a triangle, so unlike gonum's it
 // does not allocate.
 func Invert(n int, a []float64) bool {
-	var swapped [MaxFlux]int
+	var swapped [Sextics]int
 	for k := range n {
 		p := k
 		for i := k + 1; i < n; i++ {

@@ -11,9 +11,9 @@ import (
 // compressor finds a short orthonormal basis for a stream of samples, by
 // Gram-Schmidt with pivoting, and keeps the coordinates of each.
 type compressor struct {
-	size    int // of a sample
-	rows    int // the most samples in one call of add
-	maxRank int
+	size int // of a sample
+	rows int // the most samples in one call of add
+	rankLimit
 
 	basis       []float64 // one vector after another
 	vectors     [][]float64
@@ -24,11 +24,15 @@ type compressor struct {
 	buffer      []float64
 }
 
-// A sample is kept to this fraction of its size, or of a thousandth of the largest before it.
-const compression = 1e-11
+// rankLimit says how far an input is compressed.
+type rankLimit struct {
+	maxRank int
+	// A sample is kept to this fraction of its size, or of a thousandth of the largest before it.
+	compression float64
+}
 
-func newCompressor(size, maxRank int) *compressor {
-	return &compressor{size: size, rows: min(max(1<<22/size, degree), 4096), maxRank: maxRank}
+func newCompressor(size int, limit rankLimit) *compressor {
+	return &compressor{size: size, rows: min(max(1<<22/size, degree), 4096), rankLimit: limit}
 }
 
 // usual returns the size of the samples up to the fraction when of the run. A
@@ -69,7 +73,7 @@ func (c *compressor) add(ctx context.Context, count int, sample func(row int, ds
 		usual[part] = c.usual(float64(part) / 64)
 	}
 	for i, norm := range norms {
-		c.allowed = append(c.allowed, max(compression*slack[i]*max(norm, 1e-3*usual[c.part(when[i])]), 1e-300))
+		c.allowed = append(c.allowed, max(c.compression*slack[i]*max(norm, 1e-3*usual[c.part(when[i])]), 1e-300))
 	}
 	return c.absorb(ctx, c.buffer[:count*c.size], c.allowed[len(c.allowed)-count:])
 }
@@ -153,7 +157,7 @@ func (c *compressor) finish(ctx context.Context) (vectors, coordinates [][]float
 		copy(all[i*rank:], row)
 	}
 	c.buffer, c.coordinates = nil, nil
-	sorted := newCompressor(rank, rank)
+	sorted := newCompressor(rank, rankLimit{maxRank: rank})
 	if err := sorted.absorb(ctx, all, c.allowed); err != nil {
 		return nil, nil, err
 	}

@@ -9,6 +9,8 @@ import (
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
+	"github.com/fpklab/fpklab/fpk/internal/scan"
+	"github.com/fpklab/fpklab/internal/parallel"
 )
 
 // continuum solves a small system to round-off, by an adaptive discontinuous
@@ -17,13 +19,14 @@ import (
 // any signal. Inside it, time runs from 0 to 1.
 type continuum struct {
 	alpha, end float64
-	grid       []float64
+	earliest   float64   // the time from which the solution is right
+	grid       []float64 // the time levels
 	derivative [degree][degree]float64
 	schurForm
 	recall []float64 // the table of moments, times the weight of each exponential
 }
 
-// Window is the earliest time, as a fraction of T, for which a run is right.
+// Window is the usual earliest time, as a fraction of T, for which a run is right.
 const Window = 1.0 / 1024
 
 // span is the interval from start to start + 2^-level.
@@ -35,21 +38,19 @@ type span struct {
 func (s span) length() float64 { return math.Ldexp(1, -s.level) }
 func (s span) end() float64    { return s.start + s.length() }
 
+func (s span) halves() []span {
+	return []span{{s.start, s.level + 1}, {s.start + s.length()/2, s.level + 1}}
+}
+
 // slack is the factor by which a short span may be less accurate: it weighs
 // little in the memory of later times.
-func (s span) slack() float64 { return max(1, 0.01*max(s.start, Window)/s.length()) }
+func (c *continuum) slack(s span) float64 { return max(1, 0.01*max(s.start, c.earliest)/s.length()) }
 
 func (s span) divisible() bool { return s.level < maxLevel && s.length() > 0x1p-44*s.start }
 
-func newContinuum(alpha, end float64) *continuum {
-	c := &continuum{alpha: alpha, end: end, derivative: derivativeMatrix(alpha), grid: []float64{0}}
+func newContinuum(alpha, end, earliest float64) *continuum {
+	c := &continuum{alpha: alpha, end: end, earliest: earliest, derivative: derivativeMatrix(alpha), grid: usualLevels(earliest)}
 	c.schurForm = newSchurForm(&c.derivative)
-	for i := range 40 {
-		c.grid = append(c.grid, 1e-3*math.Pow(50, float64(i)/40))
-	}
-	for i := 10; i <= 200; i++ {
-		c.grid = append(c.grid, float64(i)/200)
-	}
 	// t^(-α-1)/Γ(-α) = -sin(πα)/π ∫ x^α exp(-x t) dx, by the trapezoidal rule in log x.
 	const spacing = math.Ln2 / perOctave
 	table, scale := moments(), spacing*math.Sin(math.Pi*min(alpha, 1-alpha))/math.Pi
@@ -60,13 +61,13 @@ func newContinuum(alpha, end float64) *continuum {
 	return c
 }
 
-func (c *continuum) shortest() float64 { return Window * c.end }
+func (c *continuum) shortest() float64 { return c.earliest * c.end }
 
 func (c *continuum) levels() int        { return len(c.grid) }
 func (c *continuum) time(n int) float64 { return c.end * c.grid[n] }
 
 func (c *continuum) frequencies() (points []complex128) {
-	for t := 1.0; t >= Window; t /= 4 {
+	for t := 1.0; t >= c.earliest; t /= 4 {
 		points = append(points, cmplx.Rect(math.Pow(3/(t*c.end), c.alpha), 1.7*c.alpha))
 	}
 	return points
@@ -75,9 +76,8 @@ func (c *continuum) frequencies() (points []complex128) {
 // maxSpans bounds the work on an input that never becomes smooth.
 const maxSpans = 2048
 
-// sample halves spans until a polynomial fits the input on each.
-func (c *continuum) sample(ctx context.Context, in Input, maxRank int, progress func(float64)) ([][]float64, []signal, error) {
-	into := newCompressor(in.Size, maxRank)
+// firstSpans returns spans that shrink toward 0 and toward each event.
+func (c *continuum) firstSpans(events []scan.Event) (spans []span) {
 	var pending []span
 	for i := 31; i > 0; i-- {
 		pending = append(pending, span{float64(i) / 32, 5})
@@ -86,7 +86,28 @@ func (c *continuum) sample(ctx context.Context, in Input, maxRank int, progress 
 		pending = append(pending, span{math.Ldexp(1, -level), level})
 	}
 	pending = append(pending, span{0, 30})
+	for ; len(pending) > 0; pending = pending[1:] {
+		s := pending[0]
+		tooLong := func(e scan.Event) bool {
+			const near = 0x1p-44
+			t, longest := e.Time/c.end, max(32*e.Scale/c.end, 0x1p-30)
+			if t < s.start+near || t > s.end()-near { // a jump at an end is no harm, but may start a pulse
+				longest = max(longest, 0x1p-10)
+			}
+			return t > s.start-near && t < s.end()+near && s.length() > longest
+		}
+		if slices.ContainsFunc(events, tooLong) {
+			pending = append(pending, s.halves()...)
+		} else {
+			spans = append(spans, s)
+		}
+	}
+	return spans
+}
 
+// sample halves spans until a polynomial fits the input on each.
+func (c *continuum) sample(ctx context.Context, in Input, limit rankLimit, progress func(float64)) ([][]float64, []signal, error) {
+	into, pending := newCompressor(in.Size, limit), c.firstSpans(in.Events)
 	type fitted struct {
 		span
 		first int // its first sample
@@ -96,14 +117,14 @@ func (c *continuum) sample(ctx context.Context, in Input, maxRank int, progress 
 	for tried := 0; len(pending) > 0; {
 		spans := pending[:min(len(pending), into.rows/degree)]
 		pending = pending[len(spans):]
-		if tried += len(spans); tried > maxSpans {
+		if tried += len(spans); tried+len(pending) > maxSpans {
 			return nil, nil, fmt.Errorf("%s changes too fast or too often in time: %w", in.Name, ErrIrreducible)
 		}
 		first := len(into.coordinates)
 		err := into.add(ctx, len(spans)*degree, func(row int, dst []float64) (float64, float64, error) {
 			s := spans[row/degree]
 			if s.start > 0 || in.Kind != Rate {
-				return s.start, s.slack(), in.Sample(ctx, c.end*(s.start+s.length()*rule.nodes[row%degree].t), dst)
+				return s.start, c.slack(s), in.Sample(ctx, c.end*(s.start+s.length()*rule.nodes[row%degree].t), dst)
 			}
 			if row%degree > 0 { // the first sample is the mean, and stands for the whole span
 				clear(dst)
@@ -113,7 +134,7 @@ func (c *continuum) sample(ctx context.Context, in Input, maxRank int, progress 
 			for i := range nodes {
 				nodes[i].weight /= c.end * s.length()
 			}
-			return 0, s.slack(), in.sum(ctx, nodes, dst)
+			return 0, c.slack(s), in.sum(ctx, nodes, dst)
 		})
 		if err != nil {
 			return nil, nil, err
@@ -129,8 +150,8 @@ func (c *continuum) sample(ctx context.Context, in Input, maxRank int, progress 
 				dense.Axpy(rule.matrix[(degree-1)*degree+q], row, tail[len(tail)/2:])
 				size = max(size, dense.Norm(row))
 			}
-			if dense.Norm(tail) > 1e-9*size*s.slack() && s.divisible() {
-				pending = append(pending, span{s.start, s.level + 1}, span{s.start + s.length()/2, s.level + 1})
+			if dense.Norm(tail) > 100*limit.compression*size*c.slack(s) && s.divisible() {
+				pending = append(pending, s.halves()...)
 			} else {
 				kept = append(kept, fitted{s, first + i*degree})
 			}
@@ -174,9 +195,8 @@ func (c *continuum) solve(ctx context.Context, s *small, in signal, weight, tole
 	if err != nil {
 		return nil, err
 	}
-	p.levels, p.checks = make([]float64, len(c.grid)*p.width), make([]float64, len(c.grid)*p.width)
+	p.checks = make([]float64, len(c.grid)*p.width)
 	for n, t := range c.grid[1:] {
-		p.at(t, p.levels[(n+1)*p.width:][:p.width])
 		// Just after a jump of the signal, the solution is too steep to compare.
 		// Jumps tend to lie on the grid, so the checks lie beside it.
 		p.at(t*0.9963, p.checks[n*p.width:][:p.width])
@@ -185,9 +205,31 @@ func (c *continuum) solve(ctx context.Context, s *small, in signal, weight, tole
 	return p, nil
 }
 
+// combined returns the path of one combination of the columns.
+func (p *path) combined(weights []float64) *path {
+	sum := &path{width: 1, spans: p.spans, pieces: make([]float64, len(p.spans)*degree)}
+	dense.MulVecAdd(len(sum.pieces), p.width, 1, p.pieces, p.width, weights, sum.pieces)
+	return sum
+}
+
+func (c *continuum) row(p *path, n int) []float64 {
+	row := make([]float64, p.width)
+	p.at(c.grid[n], row)
+	return row
+}
+
+func (c *continuum) observe(p *path, weights []float64) []float64 {
+	sum, values := p.combined(weights), make([]float64, len(c.grid))
+	parallel.Do(len(values), stretch, func(lo, hi int) {
+		for n := max(lo, 1); n < hi; n++ {
+			sum.at(c.grid[n], values[n:n+1])
+		}
+	})
+	return values
+}
+
 func (c *continuum) accumulate(p *path, weights []float64) (total, rate []float64) {
-	integrand := &path{width: 1, spans: p.spans, pieces: make([]float64, len(p.spans)*degree)}
-	dense.MulVecAdd(len(integrand.pieces), p.width, 1, p.pieces, p.width, weights, integrand.pieces)
+	integrand := p.combined(weights)
 	m := newMarch(c, &small{size: 1, h: []float64{1, 0}, a: []float64{0}}, Source, 1)
 	integral := &path{width: 2}
 	for i, s := range p.spans {

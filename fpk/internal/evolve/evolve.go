@@ -9,10 +9,13 @@
 package evolve
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/fpklab/fpklab/fpk/internal/scan"
 )
 
 // Resolvent solves (s + L) u = b for one shift s.
@@ -57,6 +60,8 @@ type Input struct {
 	// norm. It stands for the data if they are Smooth at the times that span it.
 	Sketch *Input
 	Smooth func(ctx context.Context, t float64) (bool, error)
+	// Events are the sudden changes that a run exact in time must not step over.
+	Events []scan.Event
 }
 
 // Problem is one run.
@@ -71,7 +76,13 @@ type Problem struct {
 	Plain    bool // step on the full system, and sum the history directly
 	Memory   float64
 	Progress func(fraction float64)
+
+	Tolerance float64 // of the reduction, relative; 0 stands for Precision
+	Earliest  float64 // the fraction of T from which a run exact in time is right; at most Window
 }
+
+// Precision is the usual relative error of a reduction.
+const Precision = 1e-10
 
 // MemoryError says that a run needs more than Problem.Memory bytes.
 type MemoryError struct {
@@ -93,8 +104,9 @@ const fewSteps = 10
 
 // Run solves the problem.
 func Run(ctx context.Context, p Problem) (*Result, error) {
+	p.Tolerance = cmp.Or(p.Tolerance, Precision)
 	if p.Order == 0 {
-		return reduce(ctx, p, newContinuum(p.Alpha, p.T), math.MaxInt)
+		return reduce(ctx, p, newContinuum(p.Alpha, p.T, min(cmp.Or(p.Earliest, Window), Window)), math.MaxInt)
 	}
 	c := newSteps(p.Alpha, p.T, p.Steps, p.Order)
 	c.smooth = len(p.Inputs) == 0
@@ -120,10 +132,14 @@ type clock interface {
 	shortest() float64
 	// frequencies returns values of the symbol of ∂^α that matter at each scale of time.
 	frequencies() []complex128
-	// sample writes the input as a sum of at most maxRank vectors times signals.
-	sample(ctx context.Context, in Input, maxRank int, progress func(float64)) ([][]float64, []signal, error)
+	// sample writes the input as a sum of vectors times signals.
+	sample(ctx context.Context, in Input, limit rankLimit, progress func(float64)) ([][]float64, []signal, error)
 	// solve runs the scheme on a small system. With checksOnly, the path may lack its levels.
 	solve(ctx context.Context, s *small, in signal, weight, tolerance float64, checksOnly bool) (*path, error)
+	// observe returns a combination of a path's columns at the time levels.
+	observe(p *path, weights []float64) []float64
+	// row returns a path's row at level n.
+	row(p *path, n int) []float64
 	// accumulate returns the fractional integral of order α of a combination of
 	// a path's columns, and that integral's derivative, at the time levels.
 	accumulate(p *path, weights []float64) (total, rate []float64)
@@ -140,7 +156,7 @@ type signal struct {
 // then the value of the signal, if that is a Constraint.
 type path struct {
 	width  int
-	levels []float64 // a row for each time level
+	levels []float64 // after steps: a row for each time level
 	checks []float64 // a row for each time at which the error is estimated
 	spans  []span    // when exact in time: polynomials on these spans,
 	pieces []float64 // with a row for each Legendre coefficient

@@ -56,7 +56,7 @@ func (m *march) run(ctx context.Context, in signal, tolerance float64) (*path, e
 				p.spans, p.pieces = []span{{}}, slices.Repeat([]float64{math.NaN()}, degree*p.width)
 				return p, nil
 			}
-			allowed := s.slack() * (tolerance*max(norm, 1e-20*largest) + 1e-13*dense.Norm(m.g[:]))
+			allowed := m.slack(s) * (tolerance*max(norm, 1e-20*largest) + 1e-13*dense.Norm(m.g[:]))
 			if tail > allowed && s.start > 0 && s.divisible() {
 				s.level++
 				continue

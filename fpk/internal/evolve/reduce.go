@@ -11,10 +11,9 @@ import (
 )
 
 const (
-	// The estimated error at each time must be below tolerance times the
+	// The estimated error at each time must be below the Tolerance times the
 	// solution then, or roundOff times the data up to then.
-	tolerance = 1e-10
-	roundOff  = 1e-15
+	roundOff = 1e-15
 
 	maxRank  = 400 // of one input
 	maxBasis = 400 // of one term
@@ -42,7 +41,7 @@ func reduce(ctx context.Context, p Problem, c clock, budget int) (*Result, error
 	}
 	r.points = c.frequencies()
 	if len(r.terms) == 1 {
-		r.terms[0].need = tolerance
+		r.terms[0].need = p.Tolerance
 		if r.costly(12) { // better too large a space than a second run
 			r.terms[0].need /= 10
 		}
@@ -53,7 +52,7 @@ func reduce(ctx context.Context, p Problem, c clock, budget int) (*Result, error
 		}
 		err := parallel.For(ctx, len(r.terms), 1, func(i, _ int) error {
 			if t := r.terms[i]; t.path == nil {
-				return t.solve(ctx, c, r.solver.shift, min(max(t.need, tolerance), 1e-3))
+				return t.solve(ctx, c, r.solver.shift, min(max(t.need, p.Tolerance), 1e-3))
 			}
 			return nil
 		})
@@ -81,7 +80,7 @@ func (r *reduction) split(ctx context.Context) error {
 	var lifted []signal
 	for i, in := range r.Inputs {
 		affordable := int(r.Memory / (8 * 8 * float64(r.Size+r.StateSize)))
-		vectors, signals, err := r.clock.sample(ctx, in, max(1, min(maxRank, r.budget/5, affordable)), func(fraction float64) {
+		vectors, signals, err := r.clock.sample(ctx, in, rankLimit{max(1, min(maxRank, r.budget/5, affordable)), r.Tolerance / 10}, func(fraction float64) {
 			r.done = max(r.done, 0.5*(float64(i)+fraction)/float64(len(r.Inputs)))
 			r.Progress(r.done)
 		})
@@ -224,7 +223,7 @@ func (r *reduction) judge() (estimate float64, ok bool, err error) {
 		}
 	}
 	data = max(data, 1e-12*slices.Max(scale), 1e-290)
-	share, allowances := tolerance/math.Sqrt(float64(len(r.terms))), scale
+	share, allowances := r.Tolerance/math.Sqrt(float64(len(r.terms))), scale
 	for n, size := range scale {
 		data = max(data, size)
 		allowances[n] = share*size + roundOff*data
@@ -261,7 +260,7 @@ func (r *reduction) judge() (estimate float64, ok bool, err error) {
 			t.least, ok = m+1+m/8, false
 			t.need = max(r.gap(t)/excess/3, 1e-15)
 			if t.need != t.need {
-				t.need = tolerance
+				t.need = r.Tolerance
 			}
 		}
 		t.excess, t.tried = excess, m
@@ -273,9 +272,9 @@ func (r *reduction) judge() (estimate float64, ok bool, err error) {
 // as happens when L is very badly conditioned. It is small if stepping can take over.
 func (r *reduction) lastResort() float64 {
 	if r.budget == math.MaxInt {
-		return 1e-5
+		return max(1e-5, 10*r.Tolerance)
 	}
-	return 1e-9
+	return 10 * r.Tolerance
 }
 
 func (r *reduction) result(estimate float64) *Result {
@@ -283,6 +282,9 @@ func (r *reduction) result(estimate float64) *Result {
 	for _, t := range r.terms {
 		result.parts = append(result.parts, part{append(t.states, t.lift), t.path})
 		result.BasisSize += len(t.states)
+	}
+	if c, ok := r.clock.(*continuum); ok {
+		result.clock = c.on(c.levelsFor(r.terms, r.solver.shift))
 	}
 	return result
 }

@@ -1,6 +1,8 @@
 package evolve
 
 import (
+	"slices"
+
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/internal/parallel"
 )
@@ -62,7 +64,7 @@ func (r *Result) Level(n int, scale float64, dst []float64) {
 		dense.Axpy(scale, r.states[n-1][:len(dst)], dst)
 	default:
 		for _, p := range r.parts {
-			Combine(scale, p.path.levels[n*p.path.width:][:p.path.width], p.states, dst)
+			Combine(scale, r.clock.row(p.path, n), p.states, dst)
 		}
 	}
 }
@@ -76,6 +78,29 @@ func (r *Result) At(t float64, dst []float64) {
 	}
 }
 
+// On returns a result that is exact in time with other levels: 0, and then
+// ascending times for which it is right.
+func (r *Result) On(times []float64) *Result {
+	c, view, grid := r.clock.(*continuum), *r, make([]float64, len(times))
+	for n, t := range times {
+		grid[n] = t / c.end
+	}
+	view.clock = c.on(grid)
+	return &view
+}
+
+// Bytes returns about the memory that the result holds.
+func (r *Result) Bytes() float64 {
+	count := 0
+	for _, p := range append(slices.Clip(r.parts), part{r.states, &path{}}) {
+		count += len(p.path.levels) + len(p.path.pieces)
+		for _, x := range p.states {
+			count += len(x)
+		}
+	}
+	return 8 * float64(count)
+}
+
 // Observe returns a linear function of the state at every level.
 func (r *Result) Observe(linear func(state []float64) float64) []float64 {
 	values := make([]float64, r.Levels())
@@ -83,7 +108,7 @@ func (r *Result) Observe(linear func(state []float64) float64) []float64 {
 		copy(values[1:], observe(r.states, linear))
 	}
 	for _, p := range r.parts {
-		dense.MulVecAdd(len(values), p.path.width, 1, p.path.levels, p.path.width, observe(p.states, linear), values)
+		dense.Axpy(1, r.clock.observe(p.path, observe(p.states, linear)), values)
 	}
 	return values
 }

@@ -13,9 +13,9 @@ type separated struct {
 	pivots  []int // the step that gave each vector
 }
 
-func (c *steps) sample(ctx context.Context, in Input, maxRank int, progress func(float64)) ([][]float64, []signal, error) {
+func (c *steps) sample(ctx context.Context, in Input, limit rankLimit, progress func(float64)) ([][]float64, []signal, error) {
 	if in.Sketch != nil {
-		s, err := c.separate(ctx, *in.Sketch, maxRank, progress)
+		s, err := c.separate(ctx, *in.Sketch, limit, progress)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -23,14 +23,14 @@ func (c *steps) sample(ctx context.Context, in Input, maxRank int, progress func
 			return s.vectors, s.signals, err
 		}
 	}
-	s, err := c.separate(ctx, in, maxRank, progress)
+	s, err := c.separate(ctx, in, limit, progress)
 	return s.vectors, s.signals, err
 }
 
 // separate samples every step. It takes them in strides, so that the first few
 // blocks show the whole run and the basis is found early.
-func (c *steps) separate(ctx context.Context, in Input, maxRank int, progress func(float64)) (s separated, err error) {
-	into := newCompressor(in.Size, maxRank)
+func (c *steps) separate(ctx context.Context, in Input, limit rankLimit, progress func(float64)) (s separated, err error) {
+	into := newCompressor(in.Size, limit)
 	stride := (c.count + into.rows - 1) / into.rows
 	order := make([]int, 0, c.count)
 	for i, golden := 0, coprimeNear(stride, 0.618); i < stride; i++ {

@@ -3,21 +3,17 @@ package evolve
 import (
 	"context"
 	"errors"
-	"math"
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 )
 
-var (
-	// ErrUnbalanced says that the inputs keep changing a conserved quantity.
-	ErrUnbalanced = errors.New("the inputs do not balance")
-	// ErrTooSlow says that some part of the solution relaxes no faster than round-off.
-	ErrTooSlow = errors.New("the relaxation is too slow")
-)
+// ErrTooSlow says that some part of the solution relaxes no faster than round-off.
+var ErrTooSlow = errors.New("the relaxation is too slow")
 
 // Steady returns the state that the solution tends to when the inputs keep
-// their values at p.T.
+// their values at p.T. What they add to a conserved quantity is taken for an error
+// of quadrature, and removed.
 func Steady(ctx context.Context, p Problem) ([]float64, error) {
 	load, preset := make([]float64, p.Size), make([]float64, p.StateSize)
 	for _, in := range p.Inputs {
@@ -33,9 +29,7 @@ func Steady(ctx context.Context, p Problem) ([]float64, error) {
 	}
 	shift := 0.0
 	if p.Conserved != nil {
-		if math.Abs(dense.Dot(p.Conserved, load)) > 1e-8*dense.Norm(p.Conserved)*dense.Norm(load) {
-			return nil, ErrUnbalanced
-		}
+		dense.Axpy(-dense.Dot(p.Conserved, load)/dense.Dot(p.Conserved, p.Conserved), p.Conserved, load)
 		shift = 100 * p.NoiseRate
 	}
 	s, err := newSolver(ctx, p.System, shift)

@@ -126,6 +126,14 @@ func (c *steps) solve(ctx context.Context, s *small, in signal, weight, _ float6
 	return p, nil
 }
 
+func (c *steps) row(p *path, n int) []float64 { return p.levels[n*p.width:][:p.width] }
+
+func (c *steps) observe(p *path, weights []float64) []float64 {
+	values := make([]float64, c.levels())
+	dense.MulVecAdd(len(values), p.width, 1, p.levels, p.width, weights, values)
+	return values
+}
+
 func (c *steps) accumulate(p *path, weights []float64) (total, rate []float64) {
 	total, rate = make([]float64, c.count+1), make([]float64, c.count+1)
 	past, load, previous := c.kernel.start(1), make([]float64, 1), 0.0

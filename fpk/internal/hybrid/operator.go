@@ -33,18 +33,34 @@ type Spec struct {
 	Fixed   []int // the boundary edges on which u is given; the others reflect
 	// Coefficients evaluates the problem's functions on one triangle.
 	Coefficients func(t element.Triangle, c *Coefficients) error
+	// Integrate is given the triangles whose Coefficients were Rough, and returns
+	// better integrals for those or for others.
+	Integrate func(ctx context.Context, rough []int) ([]Integrals, error)
 	// Frozen makes the force act on a given quadratic field in place of u.
 	Frozen bool
 }
 
 // Coefficients holds κ and F at the nodes of element.Degree8.
-type Coefficients struct{ Kappa, Fx, Fy [nodes]float64 }
+type Coefficients struct {
+	Kappa, Fx, Fy [nodes]float64
+	Rough         bool // those nodes may not do
+}
+
+// Integrals holds 1/κ and F/κ on one triangle, as weights for element.Lattice.
+type Integrals struct {
+	Triangle                   int
+	Resistance, DriftX, DriftY element.Moments
+}
+
+// Scales are the sizes of κ and F on one triangle.
+type Scales struct{ Kappa, Force float64 }
 
 // Operator is L_h. It is immutable, and keeps none of the problem's functions.
 type Operator struct {
 	Mesh    *mesh.Mesh
 	Element *element.Mixed
 	Survey  Survey
+	Scales  []Scales // for each triangle
 
 	fixed []int
 	links []link
@@ -68,14 +84,13 @@ type Survey struct {
 	MinKappa, MaxKappa float64
 	Peclet             float64 // the largest |F| h / (2κ)
 	X, Y, Size         float64 // the centre and diameter of the triangle that has it
-	Contrast           float64 // the largest ratio of two values of κ in one triangle
 	Aspect             float64 // the largest ratio of a triangle's length to its width
 	stiffness          float64 // the sum of κ times that ratio
 }
 
 func (s *Survey) merge(t Survey) {
 	s.MinKappa, s.MaxKappa = min(s.MinKappa, t.MinKappa), max(s.MaxKappa, t.MaxKappa)
-	s.Contrast, s.Aspect, s.stiffness = max(s.Contrast, t.Contrast), max(s.Aspect, t.Aspect), s.stiffness+t.stiffness
+	s.Aspect, s.stiffness = max(s.Aspect, t.Aspect), s.stiffness+t.stiffness
 	if t.Peclet > s.Peclet {
 		s.Peclet, s.X, s.Y, s.Size = t.Peclet, t.X, t.Y, t.Size
 	}
@@ -93,14 +108,15 @@ func Assemble(ctx context.Context, spec Spec) (*Operator, error) {
 	if err != nil {
 		return nil, err
 	}
-	o.links, o.local = make([]link, n), local
+	o.links, o.local, o.Scales = make([]link, n), local, make([]Scales, n)
 	isFixed := make([]bool, m.NumEdges())
 	for _, edge := range spec.Fixed {
 		isFixed[edge] = true
 	}
-	tables := newTables(e, o.frozen)
+	tables := newTables(e, o.frozen, element.Degree8)
 	o.Survey = Survey{MinKappa: math.Inf(1)}
 	surveys := slices.Repeat([]Survey{o.Survey}, parallel.Pieces(n, grain))
+	rough := make([][]int, len(surveys))
 	err = parallel.For(ctx, n, grain, func(lo, hi int) error {
 		var work workspace
 		for t := lo; t < hi; t++ {
@@ -118,18 +134,42 @@ func Assemble(ctx context.Context, spec Spec) (*Operator, error) {
 			if err := spec.Coefficients(shape, &work.Coefficients); err != nil {
 				return err
 			}
-			surveys[lo/grain].merge(survey(shape, &work.Coefficients))
-			if err := tables.localFluxes(shape, &work, o.matrix(t)); err != nil {
+			if work.Rough {
+				rough[lo/grain] = append(rough[lo/grain], t)
+			}
+			var seen Survey
+			seen, o.Scales[t] = survey(shape, &work.Coefficients)
+			surveys[lo/grain].merge(seen)
+			if err := tables.localFluxes(shape, work.sampled(), &work, o.matrix(t)); err != nil {
 				return err
 			}
 		}
 		return nil
 	})
+	if err != nil {
+		return nil, err
+	}
 	for _, s := range surveys {
 		o.Survey.merge(s)
 	}
-	return o, err
+	better, err := spec.Integrate(ctx, slices.Concat(rough...))
+	if len(better) == 0 || err != nil {
+		return o, err
+	}
+	tables = newTables(e, o.frozen, element.Lattice)
+	return o, parallel.For(ctx, len(better), grain, func(lo, hi int) (err error) {
+		var work workspace
+		for i := lo; i < hi && err == nil; i++ {
+			b := &better[i]
+			clear(o.matrix(b.Triangle))
+			err = tables.localFluxes(space.Triangle(m, b.Triangle), medium{b.Resistance[:], b.DriftX[:], b.DriftY[:]}, &work, o.matrix(b.Triangle))
+		}
+		return err
+	})
 }
+
+// Same reports whether two operators of one mesh and element are the same to the bit.
+func (o *Operator) Same(p *Operator) bool { return slices.Equal(o.local, p.local) }
 
 func (o *Operator) matrix(t int) []float64 {
 	size := o.rows * o.Element.Flux
@@ -253,6 +293,26 @@ func (o *Operator) Flux(x []float64) (fx, fy space.Function) {
 		}
 	})
 	return fx, fy
+}
+
+// Mismatch returns the root mean square difference between u and λ on each edge of
+// triangle t. Since the true u is continuous, it shows a layer that is too thin
+// for the triangle.
+func (o *Operator) Mismatch(t int, x []float64) (jumps [3]float64) {
+	e := o.Element
+	var lambda [3 * element.MaxEdge]float64
+	o.links[t].gather(e.Edge, x[o.Size():], lambda[:])
+	u, root, traces := x[t*e.Scalar:][:e.Scalar], math.Sqrt(space.Triangle(o.Mesh, t).Area()), element.Traces()
+	for k := range jumps {
+		for j := range e.Edge {
+			d := lambda[k*e.Edge+j]
+			for a, v := range u {
+				d -= traces[k][j][a] * v / root
+			}
+			jumps[k] = math.Hypot(jumps[k], d)
+		}
+	}
+	return jumps
 }
 
 // Through returns the integral of the outward flux over boundary edges.

@@ -61,6 +61,6 @@ func analyze(ctx context.Context, m *mesh.Mesh) (*sparse.Symbolic, error) {
 // the constant is that of a square grid, which has longer separators than most meshes.
 func Bytes(m *mesh.Mesh, e *element.Mixed) float64 {
 	n := float64(m.NumTriangles())
-	local := (e.Scalar+3*e.Edge)*(e.Flux+2) + e.Scalar*e.Scalar + 40
+	local := (e.Scalar+3*e.Edge)*(e.Flux+2) + e.Scalar*e.Scalar + 42
 	return 8 * n * (float64(local) + 4.5*float64(e.Edge*e.Edge)*math.Log2(n))
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/element"
 	"github.com/fpklab/fpklab/fpk/mesh"
+	"github.com/fpklab/fpklab/internal/float"
 	"github.com/fpklab/fpklab/internal/parallel"
 )
 
@@ -23,27 +24,39 @@ func Norm(components ...Function) (norm float64) {
 // Distance returns the L² distance from one or two components to g.
 func Distance(ctx context.Context, components []Function, g func(x, y float64) (a, b float64)) (float64, error) {
 	m, n := components[0].Mesh, element.Dim(components[0].Degree)
-	table := probed.Table(n, false)
-	squares, _, err := adaptive{
-		mesh: m, components: len(components), width: 1, minCells: 128, maxCells: 1 << 17, vector: g,
-		tolerance: 1e-3, noise: 1e-12 * Norm(components...) / math.Sqrt(m.Area()),
-		integrate: func(c cell, area float64, v *sampled, dst []float64) {
-			scale := 1 / math.Sqrt(area)
-			for k, f := range components {
-				if c.part == element.Reference {
-					dense.MulVecAdd(samples, n, -scale, table, n, f.On(c.t), v[k][:])
-				} else {
-					for q, node := range probed {
-						r, s := c.part.Map(node.R, node.S)
-						v[k][q] -= scale * element.Value(f.On(c.t), r, s)
+	table := Probed.Table(n, false)
+	squares, _, err := Subdivision{
+		Mesh: m, Search: 128, Depth: 3, Finest: finest, Budget: 1 << 17, Width: 1,
+		Tolerance: 1e-3, Noise: 1e-12 * Norm(components...) / math.Sqrt(m.Area()),
+		Examiner: func() func(Cell, []float64) (float64, float64, error) {
+			v := new([2][Samples]float64)
+			return func(c Cell, dst []float64) (roughness, size float64, err error) {
+				shape := Triangle(m, c.Triangle)
+				placed, scale := shape.Of(c.Part), 1/math.Sqrt(shape.Area())
+				for q, node := range Probed {
+					x, y := placed.Map(node.R, node.S)
+					if v[0][q], v[1][q] = g(x, y); !float.Finite(v[0][q]) || !float.Finite(v[1][q]) {
+						return 0, 0, Finite(v[0][q], v[1][q], x, y)
 					}
 				}
-				for q, node := range element.Degree8 {
-					dst[0] += area * 2 * c.part.Area() * node.W * v[k][q] * v[k][q]
+				for k, f := range components {
+					if c.Part == element.Reference {
+						dense.MulVecAdd(Samples, n, -scale, table, n, f.On(c.Triangle), v[k][:])
+					} else {
+						for q, node := range Probed {
+							r, s := c.Part.Map(node.R, node.S)
+							v[k][q] -= scale * element.Value(f.On(c.Triangle), r, s)
+						}
+					}
+					for q, node := range element.Degree8 {
+						dst[0] += placed.Area() * node.W * v[k][q] * v[k][q]
+					}
+					roughness, size = roughness+Roughness(&v[k]), math.Hypot(size, dense.Norm(v[k][:nodes]))
 				}
+				return roughness, size * math.Sqrt(placed.Area()/nodes), nil
 			}
 		},
-	}.run(ctx)
+	}.Run(ctx)
 	sum := 0.0
 	for _, s := range squares {
 		sum += s

@@ -26,8 +26,9 @@ var toEnds = sync.OnceValue(func() (weights [][2]float64) {
 
 // ProjectOnEdges writes the first n Legendre coefficients of f along each
 // edge, in the edge's own direction, to dst. It halves a stretch on which the
-// Gauss points do not predict the values at the ends, as across a jump.
-func ProjectOnEdges(m *mesh.Mesh, edges []int, n int, f func(x, y float64) float64, dst []float64) (err error) {
+// Gauss points do not predict the values at the ends, as across a jump. Each
+// edge is first cut into the given number of pieces.
+func ProjectOnEdges(m *mesh.Mesh, edges []int, n, pieces int, f func(x, y float64) float64, dst []float64) (err error) {
 	const maxSplits = 64 // for each edge: enough for two jumps, and a bound for noise
 	ends, largest := toEnds(), 0.0
 	var stretches [][2]float64
@@ -43,7 +44,10 @@ func ProjectOnEdges(m *mesh.Mesh, edges []int, n int, f func(x, y float64) float
 			return v
 		}
 		var total [element.MaxEdge]float64
-		stretches = append(stretches[:0], [2]float64{0, 1})
+		stretches = stretches[:0]
+		for k := range pieces {
+			stretches = append(stretches, [2]float64{float64(k) / float64(pieces), 1 / float64(pieces)})
+		}
 		for k := 0; k < len(stretches) && err == nil; k++ {
 			start, length := stretches[k][0], stretches[k][1]
 			var sums, legendre [element.MaxEdge]float64
@@ -56,7 +60,7 @@ func ProjectOnEdges(m *mesh.Mesh, edges []int, n int, f func(x, y float64) float
 					sums[j] += length * element.EdgeWeights[q] * v * legendre[j]
 				}
 			}
-			if (math.Abs(first)+math.Abs(last))*length > 1e-7*largest && len(stretches) < 2*maxSplits {
+			if (math.Abs(first)+math.Abs(last))*length > 1e-7*largest && len(stretches) < pieces-1+2*maxSplits {
 				stretches = append(stretches, [2]float64{start, length / 2}, [2]float64{start + length/2, length / 2})
 				continue
 			}

@@ -3,31 +3,80 @@ package space
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/element"
 	"github.com/fpklab/fpklab/fpk/mesh"
+	"github.com/fpklab/fpklab/internal/float"
 	"github.com/fpklab/fpklab/internal/parallel"
 )
 
-// Project returns the L² projection of f. It is not resolved if f is rough
-// nearly everywhere, as noise is.
-func Project(ctx context.Context, m *mesh.Mesh, degree int, f func(x, y float64) float64) (p Function, resolved bool, err error) {
+// Projection is the L² projection of a function.
+type Projection struct {
+	Function
+	// Resolved is false if the function is rough nearly everywhere, as noise is.
+	Resolved bool
+}
+
+// Project returns the L² projection of f.
+func Project(ctx context.Context, m *mesh.Mesh, degree int, effort Effort, f func(x, y float64) float64) (Projection, error) {
+	integrals, resolved, err := projector(m, degree, effort, f).Run(ctx)
+	return Projection{Function{m, degree, integrals}, resolved}, err
+}
+
+// Integrate returns the integral of f, and a bound on its error that treats the
+// errors of the cells as independent.
+func Integrate(ctx context.Context, m *mesh.Mesh, effort Effort, f func(x, y float64) float64) (integral, uncertainty float64, err error) {
+	s := projector(m, 0, effort, f)
+	s.Leaf = func(l Leaf) { uncertainty = math.Hypot(uncertainty, l.Roughness*l.On(m).Area()) }
+	means, _, err := s.Run(ctx)
+	if err != nil {
+		return 0, 0, err
+	}
+	return Function{m, 0, means}.Integral(), uncertainty, nil
+}
+
+// projector returns the subdivision whose integrals are the projection of f.
+func projector(m *mesh.Mesh, degree int, effort Effort, f func(x, y float64) float64) Subdivision {
 	n := element.Dim(degree)
 	table := element.Degree8.Table(n, true)
-	integrals, resolved, err := adaptive{
-		mesh: m, components: 1, width: n, minCells: 2048, maxCells: 1 << 20, tolerance: 1e-5,
-		scalar: f, linear: true,
-		integrate: func(c cell, area float64, v *sampled, dst []float64) {
-			scale := math.Sqrt(area) * 2 * c.part.Area()
-			if c.part == element.Reference {
-				dense.MulVecAddT(nodes, n, scale, table, n, v[0][:nodes], dst)
-				return
+	integrate := func(c Cell, area float64, values, dst []float64) {
+		scale := math.Sqrt(area) * 2 * c.Part.Area()
+		if c.Part == element.Reference {
+			dense.MulVecAddT(nodes, n, scale, table, n, values, dst)
+		} else {
+			element.AddMoments(c.Part, scale, values, dst)
+		}
+	}
+	return Subdivision{
+		Mesh: m, Search: effort.Search, Tolerance: 1e-5, Depth: 3, Few: 512, Finest: finest, Budget: 1 << 20, Width: n,
+		Examiner: func() func(Cell, []float64) (float64, float64, error) {
+			v := new([Samples]float64)
+			return func(c Cell, dst []float64) (roughness, size float64, err error) {
+				shape := Triangle(m, c.Triangle)
+				placed := shape.Of(c.Part)
+				for q, node := range Probed {
+					x, y := placed.Map(node.R, node.S)
+					if v[q] = f(x, y); !float.Finite(v[q]) {
+						return 0, 0, NotFinite{v[q], x, y}
+					}
+				}
+				integrate(c, shape.Area(), v[:nodes], dst)
+				return Roughness(v), math.Sqrt(placed.Area()/nodes) * dense.Norm(v[:nodes]), nil
 			}
-			element.AddMoments(c.part, scale, v[0][:nodes], dst)
 		},
-	}.run(ctx)
-	return Function{m, degree, integrals}, resolved, err
+		Settle: func(c Cell, dst []float64) {
+			placed, mean := c.On(m), 0.0
+			for _, node := range c.Scatter(m, effort.Seed) {
+				mean += node.W * f(placed.Map(node.R, node.S))
+			}
+			if float.Finite(mean) { // or it met the point of a singularity, which the fixed rule missed
+				clear(dst)
+				integrate(c, Triangle(m, c.Triangle).Area(), slices.Repeat([]float64{mean}, nodes), dst)
+			}
+		},
+	}
 }
 
 // ProjectPolynomial returns the L² projection of a polynomial of degree up to 3.
@@ -105,11 +154,11 @@ func PointValue(m *mesh.Mesh, degree int, x, y float64) (shares []Share) {
 // Fortin returns the flux in the element's space that has the same degrees of
 // freedom as w.
 func Fortin(ctx context.Context, m *mesh.Mesh, e *element.Mixed, w func(x, y float64) (wx, wy float64)) (x, y Function, err error) {
-	inX, _, err := Project(ctx, m, 1, func(x, y float64) float64 { v, _ := w(x, y); return v })
+	inX, err := Project(ctx, m, 1, Usual, func(x, y float64) float64 { v, _ := w(x, y); return v })
 	if err != nil {
 		return x, y, err
 	}
-	inY, _, err := Project(ctx, m, 1, func(x, y float64) float64 { _, v := w(x, y); return v })
+	inY, err := Project(ctx, m, 1, Usual, func(x, y float64) float64 { _, v := w(x, y); return v })
 	if err != nil {
 		return x, y, err
 	}

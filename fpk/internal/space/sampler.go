@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/element"
@@ -17,15 +18,17 @@ import (
 // triangle keeps one rule for the whole run: that is far cheaper than adapting
 // at each time, and leaves the projection as smooth in time as the function.
 type Sampler struct {
-	f           func(x, y, t float64) float64
-	n           int
-	shapes      []element.Triangle
-	usual, fine tabulated
-	rough       []bool // the triangles that take the fine rule
+	f      func(x, y, t float64) float64
+	n      int
+	shapes []element.Triangle
+	usual  tabulated
+	own    []*tabulated // the rules of the triangles on which the function is rough
 
 	// Sketch is set if the function is smooth on a fine mesh. It gives the
 	// projection onto constants by the value at each centroid.
 	Sketch *Sampler
+	// Rough lists the triangles that have a rule of their own.
+	Rough []int
 }
 
 type tabulated struct {
@@ -33,51 +36,110 @@ type tabulated struct {
 	table []float64
 }
 
-// agreement is the relative difference of the rules of degree 5 and 8 below
-// which a function counts as smooth on the mesh.
-const agreement = 1e-7
+const (
+	// agreement is the relative difference of the rules of degree 5 and 8 below
+	// which a function counts as smooth on the mesh.
+	agreement = 1e-7
+	// misfit is the error of the usual rule on a triangle, relative to the root mean
+	// square of the function, above which the triangle gets its own.
+	misfit = 1e-4
+	// fineMesh is the number of triangles from which cheaper rules are tried.
+	fineMesh = 8192
+)
 
-// NewSampler chooses the rules by trying two of them at a few times up to end.
-// Triangles on which they disagree, as across a jump, get a composite rule. A
-// fine mesh on which they agree gets the cheaper one.
-func NewSampler(ctx context.Context, m *mesh.Mesh, degree int, end float64, f func(x, y, t float64) float64) (*Sampler, error) {
+// Sampling says how to choose the rules.
+type Sampling struct {
+	Effort
+	// Times are those at which the function shows each of its shapes, and Weights
+	// what each counts for.
+	Times, Weights []float64
+	// Restless says that it has more shapes than those, so that it may be rough
+	// anywhere if it is rough at all.
+	Restless bool
+}
+
+// NewSampler gives a triangle a composite rule if the function is rough on it at
+// any of the times. A fine mesh on which it is smooth gets a cheaper rule.
+func NewSampler(ctx context.Context, m *mesh.Mesh, degree int, how Sampling, f func(x, y, t float64) float64) (*Sampler, error) {
 	count, n := m.NumTriangles(), element.Dim(degree)
-	s := &Sampler{f: f, n: n, shapes: make([]element.Triangle, count), rough: make([]bool, count)}
+	s := &Sampler{n: n, shapes: make([]element.Triangle, count), own: make([]*tabulated, count)}
 	for t := range count {
 		s.shapes[t] = Triangle(m, t)
 	}
-	gaps, worst, seen := make([]float64, count), 0.0, false
-	for _, fraction := range []float64{0.043, 0.31, 0.67, 1} {
-		difference, size, err := s.compareRules(ctx, fraction*end)
-		if err != nil {
-			return nil, err
-		}
-		if size == 0 {
-			continue
-		}
-		worst, seen = max(worst, dense.Norm(difference)/size), true
-		for t := range gaps {
-			gaps[t] = max(gaps[t], dense.Norm(difference[t*n:][:n])/size*math.Sqrt(m.Area()/s.shapes[t].Area()))
-		}
-	}
-	if seen && worst < agreement && count >= 8192 {
-		s = s.with(element.Degree5, n)
-		s.Sketch = s.with(element.Rule{{R: 1.0 / 3, S: 1.0 / 3, W: 1}}, 1)
+	if s = s.with(element.Degree8, n); len(how.Times) == 0 {
+		s.f = f
 		return s, nil
 	}
-	var rough []int
-	for t, gap := range gaps {
-		if gap > 1e-2 {
-			rough = append(rough, t)
+	// One mixture of the shapes is rough wherever one of them is.
+	mixture := func(x, y float64) (sum float64) {
+		for k, t := range how.Times {
+			if v := f(x, y, t); float.Finite(v) {
+				sum += how.Weights[k] / (1 + 0.0731*float64(k)) * v
+			}
+		}
+		return sum
+	}
+	var leaves []Leaf
+	cells := projector(m, degree, how.Effort, mixture)
+	cells.Tolerance, cells.Depth, cells.Finest, cells.Few, cells.Budget = 1e-3, 2, 1, max(128, how.Search/32), 1<<14
+	cells.Leaf = func(l Leaf) {
+		if l.Scale() < 1 || l.Rough {
+			leaves = append(leaves, l)
 		}
 	}
-	if len(rough) > 0 && len(rough) <= max(1024, count/32) {
-		s.fine = s.with(element.Degree5.Refined(3), n).usual
-		for _, t := range rough {
-			s.rough[t] = true
+	careful, resolved, err := cells.Run(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s.f = func(x, y, _ float64) float64 { return mixture(x, y) }
+	size, gaps := dense.Norm(careful), make([]float64, len(careful))
+	if len(leaves) == 0 && count >= fineMesh {
+		err = s.with(element.Degree5, n).At(ctx, 0, gaps)
+	} else {
+		err = s.At(ctx, 0, gaps)
+	}
+	dense.Axpy(-1, careful, gaps)
+	s.f = f
+	switch {
+	case err != nil:
+		return nil, err
+	case len(leaves) == 0 && count >= fineMesh && dense.Norm(gaps) < agreement*size:
+		s = s.with(element.Degree5, n)
+		s.Sketch = s.with(element.Rule{{R: 1.0 / 3, S: 1.0 / 3, W: 1}}, 1)
+	case resolved:
+		s.adopt(m, how.Seed, slices.DeleteFunc(leaves, func(l Leaf) bool {
+			return dense.Norm(gaps[l.Triangle*n:][:n]) <= misfit*size*math.Sqrt(s.shapes[l.Triangle].Area()/m.Area())
+		}))
+	}
+	if how.Restless && (len(s.Rough) > 0 || !resolved) {
+		levels := 1
+		for count<<(2*levels) < how.Search/4 {
+			levels++
+		}
+		s = s.with(element.Degree5.Refined(levels), n)
+	}
+	return s, nil
+}
+
+// adopt gives the triangles of the leaves the rules that those make up.
+func (s *Sampler) adopt(m *mesh.Mesh, seed int, leaves []Leaf) {
+	for _, l := range leaves {
+		if s.own[l.Triangle] == nil {
+			s.own[l.Triangle], s.Rough = new(tabulated), append(s.Rough, l.Triangle)
+		}
+		own, rule := s.own[l.Triangle], element.Degree5
+		if l.Rough {
+			scattered := l.Scatter(m, seed)
+			rule = scattered[:]
+		}
+		for _, node := range rule {
+			r, t := l.Part.Map(node.R, node.S)
+			own.rule = append(own.rule, element.Node{R: r, S: t, W: node.W * 2 * l.Part.Area()})
 		}
 	}
-	return s.with(element.Degree8, n), nil
+	for _, t := range s.Rough {
+		s.own[t].table = s.own[t].rule.Table(s.n, true)
+	}
 }
 
 // with returns a copy that takes n coefficients by the given rule.
@@ -87,18 +149,12 @@ func (s *Sampler) with(rule element.Rule, n int) *Sampler {
 	return &c
 }
 
-// compareRules returns the difference of two projections at time t, and the norm of one.
-func (s *Sampler) compareRules(ctx context.Context, t float64) (difference []float64, size float64, err error) {
-	better, difference := make([]float64, len(s.shapes)*s.n), make([]float64, len(s.shapes)*s.n)
-	err = cmp.Or(s.with(element.Degree8, s.n).At(ctx, t, better), s.with(element.Degree5, s.n).At(ctx, t, difference))
-	dense.Axpy(-1, better, difference)
-	return difference, dense.Norm(better), err
-}
-
 // Smooth reports whether the function is smooth on the mesh at time t.
 func (s *Sampler) Smooth(ctx context.Context, t float64) (bool, error) {
-	difference, size, err := s.compareRules(ctx, t)
-	return dense.Norm(difference) <= agreement*size, err
+	better, difference := make([]float64, len(s.shapes)*s.n), make([]float64, len(s.shapes)*s.n)
+	err := cmp.Or(s.with(element.Degree8, s.n).At(ctx, t, better), s.with(element.Degree5, s.n).At(ctx, t, difference))
+	dense.Axpy(-1, better, difference)
+	return dense.Norm(difference) <= agreement*dense.Norm(better), err
 }
 
 // At writes the projection at time t to dst. It is safe for concurrent use.
@@ -111,8 +167,8 @@ func (s *Sampler) At(ctx context.Context, t float64, dst []float64) error {
 				return ctx.Err()
 			}
 			shape, r := s.shapes[k], &s.usual
-			if s.rough[k] {
-				r = &s.fine
+			if s.own[k] != nil {
+				r = s.own[k]
 			}
 			values = values[:0]
 			for _, node := range r.rule {
