@@ -2,8 +2,6 @@ package memory
 
 import (
 	"os"
-	"strconv"
-	"strings"
 	"sync"
 	"syscall"
 )
@@ -13,12 +11,5 @@ var installed = sync.OnceValue(func() float64 {
 	if syscall.Sysinfo(&info) != nil {
 		return 0
 	}
-	total := float64(info.Totalram) * float64(info.Unit)
-	for _, path := range []string{"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"} {
-		text, _ := os.ReadFile(path)
-		if limit, err := strconv.ParseFloat(strings.TrimSpace(string(text)), 64); err == nil {
-			total = min(total, limit)
-		}
-	}
-	return total
+	return min(float64(info.Totalram)*float64(info.Unit), cgroupLimit(os.DirFS("/")))
 })

@@ -10,7 +10,7 @@ import (
 // Variable names the environment variable that overrides the limit, in GB.
 const Variable = "FPK_MEMORY_GB"
 
-// Limit returns three quarters of the memory of the machine or container, in
+// Limit returns three quarters of the memory of the machine, container or job, in
 // bytes, taking 8 GB where that is unknown.
 func Limit() float64 {
 	if gb, err := strconv.ParseFloat(os.Getenv(Variable), 64); err == nil && gb > 0 {
