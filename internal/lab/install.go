@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/fpklab/fpklab/internal/lab/kernel"
@@ -45,28 +46,40 @@ func (l *Lab) writeSpec(path string) error {
 	return writeFile(path, append(data, '\n'))
 }
 
-// jupyterData returns the folder where the user's own Jupyter looks for kernels.
-func jupyterData() (string, error) {
+// jupyterData returns the folder where the user's own Jupyter looks for kernels
+// on the system goos.
+func jupyterData(goos string) (string, error) {
 	if dir := os.Getenv("JUPYTER_DATA_DIR"); dir != "" {
 		return filepath.Abs(dir)
 	}
-	if dir := os.Getenv("XDG_DATA_HOME"); dir != "" && runtime.GOOS != "darwin" {
-		return filepath.Join(dir, "jupyter"), nil
+	mac := goos == "darwin"
+	if dir := os.Getenv("XDG_DATA_HOME"); dir != "" && !mac {
+		return filepath.Abs(filepath.Join(dir, "jupyter"))
+	} else if filepath.IsAbs(dir) && usesPlatformDirs() {
+		return filepath.Join(dir, "Jupyter"), nil
 	}
 	home, err := os.UserHomeDir()
-	if err != nil {
+	switch {
+	case err != nil:
 		return "", fmt.Errorf("%w; set JUPYTER_DATA_DIR to the folder that \"jupyter --data-dir\" prints", err)
-	}
-	if runtime.GOOS == "darwin" {
+	case mac && usesPlatformDirs():
+		return filepath.Join(home, "Library", "Application Support", "Jupyter"), nil
+	case mac:
 		return filepath.Join(home, "Library", "Jupyter"), nil
 	}
 	return filepath.Join(home, ".local", "share", "jupyter"), nil
 }
 
+// usesPlatformDirs reads JUPYTER_PLATFORM_DIRS as Jupyter does: even an empty value means yes.
+func usesPlatformDirs() bool {
+	value, set := os.LookupEnv("JUPYTER_PLATFORM_DIRS")
+	return set && !slices.Contains([]string{"no", "n", "false", "off", "0", "0.0"}, strings.ToLower(value))
+}
+
 // installed returns the path of the kernel.json in the user's Jupyter and its
 // content, which is nil if there is none. One that is not ours is an error.
 func installed() (string, *kernelSpec, error) {
-	data, err := jupyterData()
+	data, err := jupyterData(runtime.GOOS)
 	if err != nil {
 		return "", nil, err
 	}
