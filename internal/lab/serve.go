@@ -68,6 +68,8 @@ func (l *Lab) Serve(ctx context.Context, w io.Writer, o ServeOptions) error {
 		// By default the status that comes with kernel_info is ignored, and GoNB
 		// sends no other before the first cell: the kernel would show as "Unknown".
 		"--MappingKernelManager.untracked_message_types=comm_info_request",
+		// Past its limits the server drops output: a few thousand lines, and the figure after them.
+		"--ZMQChannelsWebsocketConnection.limit_rate=False",
 		"--LabApp.default_url=" + page,
 		"--LabApp.app_settings_dir=" + scratch,
 		"--LabApp.workspaces_dir=" + filepath.Join(l.stateDir(), "workspaces", digest([]byte(dir))),
