@@ -240,3 +240,75 @@ func TestRunRefusesBeforeAnyWork(t *testing.T) {
 		t.Error("the set-up started")
 	}
 }
+
+func TestARelativePythonIsMadeAbsolute(t *testing.T) {
+	onlyOnPath(t, "mine", "")
+	dir := os.Getenv("PATH")
+	t.Chdir(dir)
+	t.Setenv(pythonEnv, "./mine")
+	if path, err := findPython(t.Context()); path != filepath.Join(dir, "mine") {
+		t.Errorf("got %q, %v", path, err)
+	}
+}
+
+func TestTheSetUpBuildsForThisMachine(t *testing.T) {
+	l := carrying(t)
+	write(t, filepath.Join(l.library, "go.mod"), "module example.com/m\n\ngo 1.21\n")
+	write(t, filepath.Join(l.library, "main.go"), "//go:build mine && yours\n\npackage main\n\nfunc main() {}\n")
+	write(t, filepath.Join(l.library, "vendor", "modules.txt"), "# example.com/stale v1.0.0\n## explicit\n")
+	settings := []string{
+		"GOOS=plan9", "GOARCH=arm", "GOAMD64=v4", "GOARM64=v9.5", "GO111MODULE=off", "GOWORK=/absent/go.work",
+		"GOFLAGS=-mod=vendor --race '-tags=mine yours' -modfile=absent.mod -buildmode=c-archive",
+	}
+	for _, place := range []string{"file", "environment"} {
+		t.Run(place, func(t *testing.T) {
+			file := filepath.Join(t.TempDir(), "env")
+			t.Setenv("GOENV", file)
+			for _, setting := range settings {
+				name, value, _ := strings.Cut(setting, "=")
+				if place == "file" {
+					value = ""
+				}
+				t.Setenv(name, value)
+			}
+			if place == "file" {
+				write(t, file, strings.Join(settings, "\n"))
+			}
+			g, err := l.findGo(t.Context())
+			if err != nil {
+				t.Fatal(err)
+			}
+			program := filepath.Join(t.TempDir(), "program")
+			if err := g.build(t.Context(), output, l.library, ".", program); err != nil {
+				t.Fatal(err)
+			}
+			if _, err := output(command(t.Context(), program)); err != nil {
+				t.Error(err)
+			}
+		})
+	}
+}
+
+func TestWhereJupyterLooksForKernels(t *testing.T) {
+	const unset = "unset"
+	t.Setenv("HOME", "/home/me")
+	t.Setenv("JUPYTER_DATA_DIR", "")
+	for _, tc := range []struct{ goos, platformDirs, xdg, want string }{
+		{"linux", unset, "", "/home/me/.local/share/jupyter"},
+		{"linux", "1", "", "/home/me/.local/share/jupyter"},
+		{"linux", "1", "/data", "/data/jupyter"},
+		{"darwin", unset, "/data", "/home/me/Library/Jupyter"},
+		{"darwin", "Off", "", "/home/me/Library/Jupyter"},
+		{"darwin", "1", "", "/home/me/Library/Application Support/Jupyter"},
+		{"darwin", "", "", "/home/me/Library/Application Support/Jupyter"},
+		{"darwin", "1", "/data", "/data/Jupyter"},
+	} {
+		t.Setenv("XDG_DATA_HOME", tc.xdg)
+		if t.Setenv("JUPYTER_PLATFORM_DIRS", tc.platformDirs); tc.platformDirs == unset {
+			os.Unsetenv("JUPYTER_PLATFORM_DIRS")
+		}
+		if got, err := jupyterData(tc.goos); got != tc.want {
+			t.Errorf("%+v: got %q, %v", tc, got, err)
+		}
+	}
+}

@@ -68,6 +68,7 @@ func (l *Lab) python(ctx context.Context, args ...string) *exec.Cmd {
 	cmd := command(ctx, filepath.Join(l.pythonDir(), "bin", "python"), append([]string{"-I", "-X", "utf8"}, args...)...)
 	path := slices.Insert(filepath.SplitList(os.Getenv("JUPYTER_PATH")), 0, l.jupyterPath())
 	cmd.Env = append(os.Environ(),
+		cacheEnv+"="+l.cache, // a relative one would mean another folder to a kernel
 		"JUPYTER_PATH="+strings.Join(path, string(os.PathListSeparator)),
 		"JUPYTER_CONFIG_DIR="+filepath.Join(l.stateDir(), "config"))
 	return cmd

@@ -90,7 +90,10 @@ func (l *Lab) unpack(ctx context.Context) error {
 }
 
 // toolchain is a Go installation that can build the library.
-type toolchain struct{ GOROOT, GOVERSION string }
+type toolchain struct {
+	GOROOT, GOVERSION, GOHOSTARCH string
+	GOFLAGS                       string // the user's
+}
 
 // minimumGo is the oldest Go that can fetch the toolchain that go.mod names.
 const minimumGo = "go1.21"
@@ -102,15 +105,15 @@ func (l *Lab) findGo(ctx context.Context) (toolchain, error) {
 		return g, errors.New("the go command is not on the PATH, and every cell needs it: " + remedy)
 	}
 	// Inside the library, go switches to the version that go.mod asks for.
-	ask := func(args ...string) ([]byte, error) {
+	ask := func(env []string, args ...string) ([]byte, error) {
 		cmd := command(ctx, "go", args...)
-		cmd.Env = goEnviron()
+		cmd.Env = env
 		if exists(l.library) {
 			cmd.Dir = l.library
 		}
 		return output(cmd)
 	}
-	out, err := ask("env", "-json", "GOROOT", "GOVERSION")
+	out, err := ask(goEnviron(runtime.GOARCH), "env", "-json", "GOROOT", "GOVERSION", "GOHOSTARCH", "GOFLAGS")
 	if err == nil {
 		err = json.Unmarshal(out, &g)
 	}
@@ -118,7 +121,7 @@ func (l *Lab) findGo(ctx context.Context) (toolchain, error) {
 		err = fmt.Errorf("%s is too old", g.GOVERSION)
 	}
 	if err == nil && exists(l.library) {
-		_, err = ask("list", "-m")
+		_, err = ask(g.environ(), "list", "-m")
 	}
 	if err != nil {
 		return g, fmt.Errorf("this Go cannot build the library: %w\n%s", err, remedy)
@@ -127,17 +130,22 @@ func (l *Lab) findGo(ctx context.Context) (toolchain, error) {
 }
 
 // goEnviron is the user's environment less what would make go build for
-// another machine or another module. Without cgo, no C compiler is needed and
-// cells link sooner.
-func goEnviron() []string {
-	return append(os.Environ(), "GOOS="+runtime.GOOS, "GOARCH=", "GOROOT=", "GOWORK=off", "GO111MODULE=on", "CGO_ENABLED=0")
+// another machine or another module.
+func goEnviron(arch string) []string {
+	return slices.Concat(os.Environ(), kernel.GoVariables(arch), []string{"GOROOT=", "GOWORK=off"})
+}
+
+// environ is what the set-up builds with. It ignores a vendor folder in a
+// checkout, since cells take their modules from the module cache.
+func (g toolchain) environ() []string {
+	return append(goEnviron(g.GOHOSTARCH), "GOFLAGS=-mod=readonly "+kernel.HarmlessFlags(g.GOFLAGS))
 }
 
 func (g toolchain) path() string { return filepath.Join(g.GOROOT, "bin", "go") }
 
 func (g toolchain) command(ctx context.Context, dir string, args ...string) *exec.Cmd {
 	cmd := command(ctx, g.path(), args...)
-	cmd.Dir, cmd.Env = dir, append(goEnviron(), "PWD="+dir)
+	cmd.Dir, cmd.Env = dir, append(g.environ(), "PWD="+dir)
 	return cmd
 }
 
@@ -151,7 +159,7 @@ func (g toolchain) build(ctx context.Context, run runner, dir, pkg, path string)
 		os.Link(path, draft)
 	}
 	defer os.Remove(draft) // renaming one link to another of the same file keeps both
-	if _, err := run(g.command(ctx, dir, "build", "-buildvcs=false", "-mod=readonly", "-ldflags=-s", "-o", draft, pkg)); err != nil {
+	if _, err := run(g.command(ctx, dir, "build", "-ldflags=-s", "-o", draft, pkg)); err != nil {
 		return err
 	}
 	return os.Rename(draft, path)
@@ -223,7 +231,7 @@ var (
 func (l *Lab) kernelStep(ctx context.Context, g toolchain) step {
 	dir, program := l.kernelDir(), l.kernelProgram()
 	return step{title: "Compiling the library", dir: dir, work: func(run runner) error {
-		if _, err := run(g.command(ctx, l.library, append([]string{"build", "-buildvcs=false"}, warmPackages...)...)); err != nil {
+		if _, err := run(g.command(ctx, l.library, append([]string{"build"}, warmPackages...)...)); err != nil {
 			return err
 		}
 		if l.source == nil || !isProgram(program) {
@@ -237,7 +245,7 @@ func (l *Lab) kernelStep(ctx context.Context, g toolchain) step {
 			}
 		}
 		list := g.command(ctx, l.library, slices.Concat(
-			[]string{"list", "-buildvcs=false", "-e", "-json=Name,ImportPath,Dir,Incomplete"}, warmPackages, otherPackages)...)
+			[]string{"list", "-e", "-json=Name,ImportPath,Dir,Incomplete"}, warmPackages, otherPackages)...)
 		list.Env = append(list.Env, "GOPROXY=off")
 		out, err := run(list)
 		if err != nil {

@@ -25,14 +25,32 @@ func TestBrowser(t *testing.T) {
 	program, notebooks := filepath.Join(t.TempDir(), "fpklab"), t.TempDir()
 	s.run(t, "go", "build", "-buildvcs=false", "-o", program, ".")
 	server := s.start(t, program, "--no-browser", "--dir", notebooks)
-	screenshots := cmp.Or(os.Getenv("FPKLAB_SCREENSHOTS"), t.TempDir())
+	screenshots := cmp.Or(pathVariable("FPKLAB_SCREENSHOTS"), t.TempDir())
 	t.Log(shell{}.run(t, python, "testdata/browser.py", server.address(t), browser, screenshots))
 	server.signal(syscall.SIGINT)
 	server.wait(t, 0)
 }
 
+// pathVariable takes a relative path from the checkout's root, since go test
+// does not tell where it was started.
+func pathVariable(name string) string {
+	path := os.Getenv(name)
+	if path == "" || filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(checkout, path)
+}
+
+// programVariable is pathVariable, but leaves a bare name to the PATH.
+func programVariable(name string) string {
+	if program := os.Getenv(name); filepath.Base(program) == program {
+		return program
+	}
+	return pathVariable(name)
+}
+
 func findBrowser(t *testing.T) string {
-	for _, name := range []string{os.Getenv("FPKLAB_BROWSER"), "chromium", "chromium-browser", "google-chrome"} {
+	for _, name := range []string{programVariable("FPKLAB_BROWSER"), "chromium", "chromium-browser", "google-chrome"} {
 		if path, err := exec.LookPath(name); err == nil {
 			return path
 		}
@@ -50,7 +68,7 @@ func installPlaywright(t *testing.T) string {
 	dir := filepath.Join(must(os.UserCacheDir()), "fpklab-ci", playwright)
 	python := filepath.Join(dir, "bin", "python")
 	if exec.Command(python, "-c", "import playwright.sync_api").Run() != nil {
-		shell{}.run(t, cmp.Or(os.Getenv("FPKLAB_PYTHON"), "python3"), "-m", "venv", "--clear", dir)
+		shell{}.run(t, cmp.Or(programVariable("FPKLAB_PYTHON"), "python3"), "-m", "venv", "--clear", dir)
 		shell{}.run(t, python, "-m", "pip", "install", "--quiet", "--no-compile", playwright)
 	}
 	return python

@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"os/signal"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"syscall"
@@ -69,16 +70,40 @@ func (c *Config) launch(bin string, args []string) error {
 	}
 	// If Go has moved since set-up, the rest of the PATH still finds it.
 	os.Setenv("PATH", bin+":"+filepath.Dir(c.Go)+":"+os.Getenv("PATH"))
-	for _, name := range []string{"GOOS", "GOARCH", "GOWORK", "GOROOT"} {
-		os.Unsetenv(name)
-	}
-	os.Setenv("GO111MODULE", "on")
-	os.Setenv("CGO_ENABLED", "0") // as in the set-up; a cell can undo it with %env
 	os.Setenv("TMPDIR", ShortTempDir())
+	if err := overrideGoSettings(); err != nil {
+		return err
+	}
 	if os.Getenv(HeadlessEnv) != "" {
 		args = append(args, "-raw_error")
 	}
 	return supervise(attached(c.tool("gonb"), args...))
+}
+
+// overrideGoSettings makes go build as it did in the set-up. A cell can undo that with %env.
+func overrideGoSettings() error {
+	os.Unsetenv("GOROOT")
+	os.Unsetenv("GOWORK")
+	ask := func(name string, env ...string) (string, error) {
+		cmd := exec.Command("go", "env", name)
+		cmd.Dir, cmd.Stderr = os.TempDir(), os.Stderr
+		cmd.Env = append(cmd.Environ(), env...)
+		out, err := cmd.Output()
+		return strings.TrimSpace(string(out)), err
+	}
+	flags, err := ask("GOFLAGS", append(GoVariables(runtime.GOARCH), "GOWORK=off")...)
+	if err != nil {
+		return fmt.Errorf("go env: %v; run fpklab doctor", err)
+	}
+	for _, variable := range append(GoVariables(runtime.GOARCH), "GOFLAGS="+HarmlessFlags(flags)) {
+		name, value, _ := strings.Cut(variable, "=")
+		os.Setenv(name, value)
+	}
+	// A notebook may make a workspace of its own, unless another is in the way.
+	if workspace, err := ask("GOWORK"); workspace != "" || err != nil {
+		os.Setenv("GOWORK", "off")
+	}
+	return nil
 }
 
 // goCommand stands in for go. It changes only the three commands that GoNB
