@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/fpklab/fpklab/internal/float"
 	"github.com/fpklab/fpklab/internal/parallel"
 )
 
@@ -120,7 +121,7 @@ func (d *dissection) project(centres [][2]float64) error {
 	lo, hi := [2]float64{math.Inf(1), math.Inf(1)}, [2]float64{math.Inf(-1), math.Inf(-1)}
 	for e, c := range centres {
 		for i, v := range c {
-			if math.IsNaN(v - v) {
+			if !float.Finite(v) {
 				return fmt.Errorf("sparse: element %d has centre %v", e, c)
 			}
 			if v < lo[i] {
