@@ -8,6 +8,7 @@ type wide struct{ hi, lo float64 }
 
 // sum returns a + b exactly.
 func sum(a, b float64) wide {
+	a, b = float64(a), float64(b) // a caller's product must not be fused with these sums
 	hi := a + b
 	part := hi - a
 	return wide{hi, (a - (hi - part)) + (b - part)}
