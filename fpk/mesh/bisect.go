@@ -53,7 +53,9 @@ func (m *Mesh) base(t int32) int {
 	}
 	c := m.Corners(int(t))
 	lengths := []float64{distance2(c[1], c[2]), distance2(c[2], c[0]), distance2(c[0], c[1])}
-	return slices.Index(lengths, slices.Max(lengths))
+	// Rounding, which differs between processors, must not choose among equals.
+	longest := (1 - 1e-9) * slices.Max(lengths)
+	return slices.IndexFunc(lengths, func(l float64) bool { return l >= longest })
 }
 
 // edgesToCut marks the edges for up to two cuts of each triangle. A triangle

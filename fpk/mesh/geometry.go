@@ -23,7 +23,7 @@ const (
 )
 
 func (p Point) sub(q Point) Point         { return Point{p.X - q.X, p.Y - q.Y} }
-func (p Point) dot(q Point) float64       { return p.X*q.X + p.Y*q.Y }
+func (p Point) dot(q Point) float64       { return float64(p.X*q.X) + float64(p.Y*q.Y) }
 func (p Point) less(q Point) bool         { return p.X < q.X || p.X == q.X && p.Y < q.Y }
 func (p Point) magnitude() float64        { return max(math.Abs(p.X), math.Abs(p.Y)) }
 func (p Point) inRange() bool             { return p.magnitude() <= largest }
@@ -44,7 +44,9 @@ func lerp(a, b, t float64) float64 {
 }
 
 // cross is twice the area of the triangle abc, negative if that is clockwise.
-// The conversions forbid fused operations, which only some processors have.
+//
+// Here and elsewhere, converting a product forbids fusing it with a sum, which
+// only some processors do. They would break ties differently and make other meshes.
 func cross(a, b, c Point) float64 {
 	return float64((b.X-a.X)*(c.Y-a.Y)) - float64((b.Y-a.Y)*(c.X-a.X))
 }

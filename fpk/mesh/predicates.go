@@ -32,9 +32,9 @@ func inCircle(a, b, c, p Point) bool {
 	a, b, c = a.sub(p), b.sub(p), c.sub(p)
 	var sum, bound float64
 	term := func(u, v, w Point) {
-		lift, left, right := u.dot(u), v.X*w.Y, v.Y*w.X
-		sum += lift * (left - right)
-		bound += lift * (math.Abs(left) + math.Abs(right))
+		lift, left, right := u.dot(u), float64(v.X*w.Y), float64(v.Y*w.X)
+		sum += float64(lift * (left - right))
+		bound += float64(lift * (math.Abs(left) + math.Abs(right)))
 	}
 	term(a, b, c)
 	term(b, c, a)

@@ -122,10 +122,10 @@ func (r *refiner) improve(t int32, mayWait bool) {
 		height = base * a.sub(c).dot(b.sub(c)) / (2 * twice) // of the circumcentre
 	}
 	if leg := min(spacing*r.size, max(1.6*base, r.finest)); base <= r.size {
-		height = min(height, math.Sqrt(leg*leg-base*base/4))
+		height = min(height, math.Sqrt(float64(leg*leg)-float64(base*base/4)))
 	}
 	mid, up := midpoint(a, b), height/base
-	p := Point{mid.X - up*(b.Y-a.Y), mid.Y + up*(b.X-a.X)}
+	p := Point{mid.X - float64(up*(b.Y-a.Y)), mid.Y + float64(up*(b.X-a.X))}
 	if p.inRange() && r.add(t, p) {
 		r.revisit(t)
 	} else if a, b, _ := r.ends(longest); large {
