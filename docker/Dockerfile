@@ -1,6 +1,6 @@
 # JupyterLab with the kernel "Go (fpk)" and the notebooks. From the repository's root:
 #
-#   docker compose -f docker/compose.yaml up --build
+#   docker/start
 
 # Any Debian image with Go in /usr/local/go will do.
 ARG BASE=docker.io/library/golang:1.26.8-bookworm
