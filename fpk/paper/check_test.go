@@ -132,6 +132,7 @@ func TestChecksRejectWrongClaims(t *testing.T) {
 }
 
 func TestChecksRejectBrokenSchemes(t *testing.T) {
+	skipIfShort(t)
 	type change = func(r runKey, p *fpk.Problem, m *fpk.Method)
 	lowOrder := func(r runKey, _ *fpk.Problem, m *fpk.Method) {
 		if r.element == fpk.RT1 {
@@ -249,6 +250,7 @@ func TestCheckCondensedDrift(t *testing.T) {
 
 // Without a force, one sine mode keeps its shape, and its Sobolev norms are known.
 func TestCheckSobolevNorms(t *testing.T) {
+	skipIfShort(t)
 	c := fpk.Must(newChecker(t.Context(), CheckOptions{
 		Alpha:   1,
 		Force:   func(x, y float64) (fx, fy float64) { return 0, 0 },

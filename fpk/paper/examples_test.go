@@ -131,6 +131,9 @@ func printedSource(alpha float64) func(x, y, t float64) float64 {
 }
 
 func TestThePapersOwnSourceReachesFirstOrder(t *testing.T) {
+	if testing.Short() {
+		t.Skip("solves many problems")
+	}
 	for _, alpha := range []float64{0.3, 0.7} {
 		problem, exact := paper.Example2(alpha)
 		problem.Source = fpk.RLSource(printedSource(alpha))
@@ -147,6 +150,9 @@ func TestThePapersOwnSourceReachesFirstOrder(t *testing.T) {
 // The source must cancel the drift whatever T and α are. RT2 then leaves a
 // relative error of a few parts in 10⁴ on this mesh; a wrong source leaves 10⁻¹.
 func TestExamplesHoldAtOtherTimesAndOrders(t *testing.T) {
+	if testing.Short() {
+		t.Skip("solves many problems")
+	}
 	for _, c := range []struct{ alpha, T float64 }{{0.05, 0.5}, {0.5, 1e-3}, {0.5, 1e6}, {0.99, 0.5}, {1, 0.1}} {
 		problem, exact := paper.Example2(c.alpha)
 		problem.T = c.T

@@ -47,7 +47,7 @@ func TestTablesMatchAnIndependentSolver(t *testing.T) {
 		{5, []Variant{ExactInTime}, 3, "RT1", 5, 0},
 	} {
 		t.Run(fmt.Sprintf("Table %d with %d steps", c.number, c.steps), func(t *testing.T) {
-			if testing.Short() && c.number != 1 && c.steps != 800 {
+			if testing.Short() && c.number != 1 {
 				t.Skip("the larger tables are left out with -short")
 			}
 			table := fpk.Must(Table(c.number, c.variants...))

@@ -51,6 +51,7 @@ func TestSolverAgreesOnEveryCoefficient(t *testing.T) {
 }
 
 func TestSolverAgreesOnAnLShape(t *testing.T) {
+	skipIfShort(t)
 	m := fpk.Must(mesh.Polygon([]mesh.Point{{X: 0, Y: 0}, {X: 2, Y: 0}, {X: 2, Y: 1}, {X: 1, Y: 1}, {X: 1, Y: 2}, {X: 0, Y: 2}}, 0.6))
 	m = fpk.Must(m.WithPart("exit", func(x, y float64) bool { return x > 2-1e-9 }))
 	p := fpk.Problem{
@@ -62,6 +63,7 @@ func TestSolverAgreesOnAnLShape(t *testing.T) {
 }
 
 func TestSolverAgreesAroundAHole(t *testing.T) {
+	skipIfShort(t)
 	p := fpk.Problem{
 		Alpha: 0.9, T: 0.3, Initial: func(x, y float64) float64 { return 1 + x },
 		Force:    func(x, y float64) (float64, float64) { return -3 * y, 3 * x },
@@ -72,6 +74,7 @@ func TestSolverAgreesAroundAHole(t *testing.T) {
 
 // Two rooms are joined by a neck much narrower than a free step.
 func TestSolverAgreesThroughANeck(t *testing.T) {
+	skipIfShort(t)
 	var corners []mesh.Point
 	for _, c := range [][2]float64{{0, 0}, {1, 0}, {1, 0.48}, {1.02, 0.48}, {1.02, 0}, {2, 0}, {2, 1}, {1.02, 1}, {1.02, 0.52}, {1, 0.52}, {1, 1}, {0, 1}} {
 		corners = append(corners, mesh.Point{X: c[0], Y: c[1]})

@@ -57,6 +57,7 @@ func relax(alpha, rate, t float64) float64 {
 // The time s(t) spent diffusing has E exp(-s) = E_α(-t^α), and a walker stays put
 // from t1 to t2 with a probability given by the generalised arcsine law.
 func TestClock(t *testing.T) {
+	skipIfShort(t)
 	r := rand.New(rand.NewPCG(1, 1))
 	for _, alpha := range []float64{1e-9, 1e-3, 0.2, 0.5, 0.8, 0.99, 1 - 1e-9} {
 		var transform, still average
@@ -136,6 +137,7 @@ func TestRingWithCurvedWalls(t *testing.T) {
 }
 
 func TestBoltzmannLayerAtAWall(t *testing.T) {
+	skipIfShort(t)
 	const force = 20
 	p := fpk.Problem{
 		Alpha: 1, T: 0.03, Boundary: closed,
@@ -284,6 +286,7 @@ func TestStandardErrorsAreHonest(t *testing.T) {
 // The exit is the arc |θ| < ε of the unit circle, and the rest reflects. From the
 // centre, the mean time to escape is 1/4 - log sin(ε/2).
 func TestNarrowEscape(t *testing.T) {
+	skipIfShort(t)
 	const n, epsilon = 240, 2 * math.Pi * 6 / 240
 	points := []mesh.Point{{}}
 	var triangles [][3]int
@@ -311,6 +314,7 @@ func TestNarrowEscape(t *testing.T) {
 // Fronts far narrower than the mesh must not be stepped over. A walker that starts
 // on one ends on either side with odds exp(-V), or √κ.
 func TestSharpFronts(t *testing.T) {
+	skipIfShort(t)
 	front := func(x, y float64) float64 { return 1.5 + math.Tanh((x-0.503)/0.003)/2 }
 	left := func(x, y float64) float64 { return max(0, math.Copysign(1, 0.503-x)) }
 	for odds, p := range map[float64]fpk.Problem{math.E: {Potential: front}, math.Sqrt(0.5): {Diffusivity: front}} {
@@ -339,4 +343,10 @@ func TestForceThatJumps(t *testing.T) {
 		Initial: func(x, y float64) float64 { return force / 2 * math.Exp(-force*away(x, y)) },
 	}
 	agree(t, fpk.Must(simulate(t, p, mesh.UnitSquare(2)).Moment(away)), func(float64) float64 { return 1.0 / force })
+}
+
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a long test of accuracy")
+	}
 }
