@@ -29,7 +29,7 @@ func section(m *mesh.Mesh, value surface, a, b mesh.Point) (s, values []float64)
 		if to-from < 1e-10 {
 			continue
 		}
-		t, ok := m.Locate(a.X+(from+to)/2*dx, a.Y+(from+to)/2*dy)
+		t, ok := m.LocateStrictly(a.X+(from+to)/2*dx, a.Y+(from+to)/2*dy)
 		if !ok {
 			s, values = append(s, from), append(values, math.NaN())
 			continue

@@ -35,7 +35,7 @@ func (f flow) panel(title string, lines func(flow, view)) *panel {
 func (f flow) at(v view, p vg.Point) (direction vg.Point, magnitude float64) {
 	perX, perY := (v.x.Max-v.x.Min)/float64(v.Size().X), (v.y.Max-v.y.Min)/float64(v.Size().Y)
 	x, y := v.x.Min+float64(p.X-v.Min.X)*perX, v.y.Min+float64(p.Y-v.Min.Y)*perY
-	t, ok := f.mesh.Locate(x, y)
+	t, ok := f.mesh.LocateStrictly(x, y)
 	if !ok || !v.holds(p) {
 		return vg.Point{}, 0
 	}

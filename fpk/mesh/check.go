@@ -52,6 +52,7 @@ func checked(points []Point, triangles [][3]int32, l labels) (*Mesh, error) {
 	if err := m.checkNesting(l); err != nil {
 		return nil, err
 	}
+	m.curves = m.inferCurves()
 	return m, nil
 }
 

@@ -41,6 +41,7 @@ func Disc(x, y, radius, size float64) (*Mesh, error) {
 	m := assemble(points, triangles)
 	m.addPart("circle", m.boundary)
 	m.rim = &circle{centre, radius}
+	m.curves = m.circleCurves()
 	return m, nil
 }
 

@@ -26,10 +26,36 @@ func (m *Mesh) tree() *tree {
 // point is outside the domain. The boundary counts as inside, to within the
 // rounding of the coordinates.
 //
+// Where the boundary stands for a curve, a point between an edge and the curve
+// belongs to that edge's triangle. The curve of a [Disc] is its circle. A mesh
+// from [ReadFile] or [New] is taken to be curved where its boundary turns by up
+// to 40° at two or more points in a row. A [Rectangle] or [Polygon] never is.
+//
 // On an edge or at a corner the choice depends on geometry and not on
 // numbering: it is the triangle whose centroid has the least X, then the least
 // Y. The first call builds a search tree, and later calls take logarithmic time.
 func (m *Mesh) Locate(x, y float64) (t int, ok bool) {
+	if t, ok = m.LocateStrictly(x, y); !ok {
+		if p, found := m.curves.foot(Point{x, y}, m.bounds.slack()); found {
+			return m.LocateStrictly(p.X, p.Y)
+		}
+	}
+	return t, ok
+}
+
+// Snap moves a point that lies between a boundary edge and its curve, as
+// [Mesh.Locate] describes, onto the edge. It returns any other point as it is.
+func (m *Mesh) Snap(x, y float64) Point {
+	p := Point{x, y}
+	if _, ok := m.LocateStrictly(x, y); !ok {
+		p, _ = m.curves.foot(p, m.bounds.slack())
+	}
+	return p
+}
+
+// LocateStrictly is [Mesh.Locate] for the triangles alone: a point between a
+// boundary edge and its curve is outside.
+func (m *Mesh) LocateStrictly(x, y float64) (t int, ok bool) {
 	p, slack := Point{x, y}, m.bounds.slack()
 	near := box{p, p}.grown(slack)
 	if !m.bounds.meets(&near) || m.index == nil {

@@ -36,6 +36,7 @@ type Mesh struct {
 	parts         map[string][]int32 // each ascending and not empty
 	notes         []string
 	rim           *circle // the curve that the boundary stands for, if that is known
+	curves        *curves // what Locate allows for beyond the boundary; nil if that is straight
 	bases         []uint8 // after Bisect: for each triangle, the edge that is cut next
 
 	bounds     box

@@ -32,10 +32,13 @@ func (m *Mesh) Refine() *Mesh {
 	return fine
 }
 
-// inherit gives a mesh that is still being built the notes and the parts of the
-// one that it refines, whose edges were cut at middle, or not if that is negative.
+// inherit gives a mesh that is still being built the notes, curves and parts of
+// the one that it refines, whose edges were cut at middle, or not if that is negative.
 func (m *Mesh) inherit(coarse *Mesh, middle func(edge int32) int32) {
-	m.notes = coarse.notes
+	m.notes, m.curves = coarse.notes, coarse.curves
+	if m.rim != nil { // the polygon has changed
+		m.curves = m.circleCurves()
+	}
 	for name, edges := range coarse.parts {
 		pieces := make([]int32, 0, 2*len(edges))
 		add := func(a, b int32) {

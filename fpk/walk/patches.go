@@ -100,7 +100,7 @@ func newOrigin(ctx context.Context, p fpk.Problem, m *mesh.Mesh, patches []patch
 		if point.Mass < 0 {
 			return nil, fmt.Errorf("walk: PointMasses[%d] has the mass %v; walkers need a positive one, fpk.Solve does not", i, point.Mass)
 		}
-		at := vec{point.X, point.Y}
+		at := vec(m.Snap(point.X, point.Y))
 		if centre := patchOf(m, t).centre(); centre != at { // step off the boundary
 			at = at.towards(centre, min(0.5, 10*skin/centre.minus(at).length()))
 		}

@@ -97,7 +97,7 @@ func (r *Result) Histogram(t float64, bins *mesh.Mesh) (Histogram, error) {
 	}
 	counts := make([]int, bins.NumTriangles())
 	for p := range r.inside(k) {
-		if bin, ok := bins.Locate(p.X, p.Y); ok {
+		if bin, ok := bins.LocateStrictly(p.X, p.Y); ok {
 			counts[bin]++
 		}
 	}

@@ -56,7 +56,7 @@ func (m *medium) crossings(p patch) [][2]vec {
 	for k := range 3 {
 		segments = append(segments, [2]vec{p.probe(k), p.probe((k + 1) % 3)})
 		beyond := p.centre().towards(p[k].towards(p[(k+1)%3], 0.5), 1.001)
-		if _, inside := m.mesh.Locate(beyond.X, beyond.Y); inside {
+		if _, inside := m.mesh.LocateStrictly(beyond.X, beyond.Y); inside {
 			segments = append(segments, [2]vec{p.centre(), beyond})
 		}
 	}

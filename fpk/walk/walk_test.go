@@ -58,7 +58,7 @@ func TestPathsAndTracksAreTheSameWalkers(t *testing.T) {
 			}
 		}
 		for _, p := range path {
-			if _, inside := m.Locate(p.X, p.Y); !inside {
+			if _, inside := m.LocateStrictly(p.X, p.Y); !inside {
 				t.Fatalf("path %d leaves the domain at %v", i, p)
 			}
 		}
@@ -70,6 +70,18 @@ func TestPathsAndTracksAreTheSameWalkers(t *testing.T) {
 	}
 	if got := fpk.Must(r.Escaped(mesh.Everywhere)).Values[50]; absorbed == 0 || math.Abs(got-float64(absorbed)/100) > 1e-9 {
 		t.Errorf("%d of 100 paths were cut short, but %v escaped", absorbed, got)
+	}
+}
+
+func TestWalkersFromTheRimStartInside(t *testing.T) {
+	m := fpk.Must(mesh.Disc(0, 0, 1, 0.5))
+	p := fpk.Problem{Alpha: 1, T: 0.01, PointMasses: []fpk.PointMass{{X: math.Cos(0.2), Y: math.Sin(0.2), Mass: 1}}, Boundary: closed}
+	for _, path := range fpk.Must(fpk.Must(Simulate(p, Method{Mesh: m, Walkers: 20})).Paths(20)) {
+		for _, at := range path {
+			if _, inside := m.LocateStrictly(at.X, at.Y); !inside {
+				t.Fatalf("a walker is at %v, beyond the walls", at)
+			}
+		}
 	}
 }
 

@@ -123,7 +123,7 @@ func intersect(shape element.Triangle, m *mesh.Mesh, met []int, visit func(t int
 	corners := []mesh.Point{{X: shape.X, Y: shape.Y}, {X: shape.X + shape.Xr, Y: shape.Y + shape.Yr}, {X: shape.X + shape.Xs, Y: shape.Y + shape.Ys}}
 	met = met[:0]
 	for _, node := range element.Degree5 {
-		if t, ok := m.Locate(shape.Map(node.R, node.S)); ok {
+		if t, ok := m.LocateStrictly(shape.Map(node.R, node.S)); ok {
 			met = append(met, t)
 			break
 		}

@@ -105,8 +105,10 @@ type Share struct {
 // PointValue returns the projection of a unit point mass, whose inner product
 // with a function is the value at (x, y), or nil outside the mesh. On an edge
 // or a corner, the triangles that meet there share the mass by their angles.
+// A point between a boundary edge and its curve is taken on the edge.
 func PointValue(m *mesh.Mesh, degree int, x, y float64) (shares []Share) {
-	first, ok := m.Locate(x, y)
+	at := m.Snap(x, y)
+	first, ok := m.LocateStrictly(at.X, at.Y)
 	if !ok {
 		return nil
 	}
@@ -116,7 +118,7 @@ func PointValue(m *mesh.Mesh, degree int, x, y float64) (shares []Share) {
 	for queue := []int{first}; len(queue) > 0; queue = queue[1:] {
 		t := queue[0]
 		shape, corners := Triangle(m, t), m.Corners(t)
-		r, s := shape.Unmap(x, y)
+		r, s := shape.Unmap(at.X, at.Y)
 		angle := 2 * math.Pi
 		barycentric := [3]float64{1 - r - s, r, s}
 		for k, b := range barycentric {
