@@ -40,6 +40,9 @@ func (m *Mesh) PartEdges(name string) ([]int, error) {
 // already grows, and one that is left with no edges is dropped. The new mesh
 // shares its triangles with m, which does not change.
 //
+// A part consists of whole edges. If over 2% of it differs from where in holds
+// along the boundary, [Mesh.Notes] gives both widths and a way to make them agree.
+//
 // It is an error if no edge is chosen.
 func (m *Mesh) WithPart(name string, in func(x, y float64) bool) (*Mesh, error) {
 	if name == "" || name == Everywhere {
@@ -63,11 +66,9 @@ func (m *Mesh) WithPart(name string, in func(x, y float64) bool) (*Mesh, error) 
 	named.parts = map[string][]int32{}
 	named.addPart(name, chosen)
 	for other, edges := range m.parts {
-		named.addPart(other, slices.DeleteFunc(slices.Clone(edges), func(e int32) bool {
-			_, taken := slices.BinarySearch(chosen, e)
-			return taken
-		}))
+		named.addPart(other, slices.DeleteFunc(slices.Clone(edges), func(e int32) bool { return has(chosen, e) }))
 	}
+	named.measureMisfits(m, name, chosen, in)
 	return &named, nil
 }
 

@@ -34,6 +34,7 @@ type Mesh struct {
 	edgeTriangles [][2]int32
 	boundary      []int32            // the edges with one triangle, ascending
 	parts         map[string][]int32 // each ascending and not empty
+	misfits       map[string]misfit  // of the parts from WithPart
 	notes         []string
 	rim           *circle // the curve that the boundary stands for, if that is known
 	curves        *curves // what Locate allows for beyond the boundary; nil if that is straight
@@ -100,8 +101,16 @@ func (m *Mesh) Area() float64 { return m.area }
 func (m *Mesh) Size() float64 { return m.size }
 
 // Notes returns remarks on how the mesh was made, such as what [ReadFile] left
-// out of a file.
-func (m *Mesh) Notes() []string { return slices.Clone(m.notes) }
+// out of a file, or a part that is not as wide as [Mesh.WithPart] was asked for.
+func (m *Mesh) Notes() []string {
+	notes := slices.Clone(m.notes)
+	for _, name := range m.Parts() {
+		if note := m.misfits[name].note; note != "" {
+			notes = append(notes, note)
+		}
+	}
+	return notes
+}
 
 // String returns a line that describes the mesh, and a line for each note.
 func (m *Mesh) String() string {
@@ -120,7 +129,7 @@ func (m *Mesh) String() string {
 
 func (m *Mesh) noteLines() string {
 	var s strings.Builder
-	for _, note := range m.notes {
+	for _, note := range m.Notes() {
 		s.WriteString("\nnote: " + note)
 	}
 	return s.String()

@@ -39,6 +39,7 @@ func (m *Mesh) inherit(coarse *Mesh, middle func(edge int32) int32) {
 	if m.rim != nil { // the polygon has changed
 		m.curves = m.circleCurves()
 	}
+	m.inheritMisfits(coarse, middle)
 	for name, edges := range coarse.parts {
 		pieces := make([]int32, 0, 2*len(edges))
 		add := func(a, b int32) {
