@@ -19,35 +19,50 @@ const maxIntegralOrder = 100
 // and its error is usually below 1e-12 of the integral of |f|. If its estimate
 // stays above 1e-8 of that, the result is an error. Like any quadrature, it can
 // miss a pulse much narrower than t/100.
+//
+// At t = 0 the result is the limit from the right, as for [Caputo].
 func Integral(order float64, f func(t float64) float64, t float64) (float64, error) {
 	if err := checkOrder(order, maxIntegralOrder); err != nil {
 		return 0, err
 	}
-	if t == 0 && f != nil {
-		start := f(0)
-		if !float.Finite(start) {
-			return 0, fmt.Errorf("frac: f(0) is %v, so the integral has no value at t = 0; use t > 0", start)
-		}
-		return start * math.Pow(0, order), nil
+	if t == 0 && f != nil && order > 0 && float.Finite(f(0)) {
+		return 0, nil
 	}
 	return differintegral(order, f, t, 0)
 }
 
-// RiemannLiouville returns the Riemann-Liouville derivative of f at t > 0, for
+// RiemannLiouville returns the Riemann-Liouville derivative of f at t, for
 // an order from 0 to 1. Order 1 gives the ordinary derivative from the left.
 //
 // It needs only values of f, on the terms of [Integral], and f must be smooth
 // just to the left of t. The error is usually below 1e-11 of |f| / t^order.
+//
+// At t = 0 the result is the limit from the right, as for [Caputo]. For an order
+// between 0 and 1 that is infinite, and so an error, unless f(0) is 0.
 func RiemannLiouville(order float64, f func(t float64) float64, t float64) (float64, error) {
 	if err := checkOrder(order, 1); err != nil {
 		return 0, err
 	}
+	if t == 0 && f != nil && order > 0 {
+		if start := f(0); order == 1 && float.Finite(start) {
+			return limitAtZero(-1, f, start)
+		} else if start != 0 && float.Finite(start) {
+			return 0, fmt.Errorf("frac: f(0) is %v and not 0, so the Riemann-Liouville derivative is infinite at t = 0; use t > 0, or Caputo", start)
+		}
+	}
 	return differintegral(-order, f, t, 0)
 }
 
-// Caputo returns the Caputo derivative of f at t > 0, for an order from 0 to 1:
+// Caputo returns the Caputo derivative of f at t, for an order from 0 to 1:
 // the [RiemannLiouville] derivative of f - f(0). f(0) must be finite, but f'
 // may be unbounded there, as it is for solutions of fractional equations.
+//
+// At t = 0 the result is the limit from the right: 0 for a smooth f and an order
+// below 1, f'(0) for order 1, and c Γ(1+order) if f - f(0) begins as c t^order.
+// It is extrapolated, usually to 7 digits or more, from values of f below t = 1,
+// or from later ones if f changes very slowly. An infinite limit is an error, and
+// so is one that cannot be found. Two terms of f whose powers differ by less than
+// 0.001 may be taken for one.
 func Caputo(order float64, f func(t float64) float64, t float64) (float64, error) {
 	if err := checkOrder(order, 1); err != nil {
 		return 0, err
@@ -62,7 +77,10 @@ func Caputo(order float64, f func(t float64) float64, t float64) (float64, error
 	return differintegral(-order, f, t, start)
 }
 
-var errNoFunction = errors.New("frac: the function is nil")
+var (
+	errNoFunction    = errors.New("frac: the function is nil")
+	errNotIntegrable = errors.New("frac: f is not integrable at 0; it must grow more slowly than 1/t there")
+)
 
 func checkOrder(order, most float64) error {
 	if !(order >= 0 && order <= most) {
@@ -79,8 +97,11 @@ func differintegral(nu float64, f func(float64) float64, t, start float64) (floa
 	if f == nil {
 		return 0, errNoFunction
 	}
-	if !(t >= 1e-250 && float.Finite(t)) {
-		return 0, fmt.Errorf("frac: t is %v; it must be positive (at least 1e-250) and finite", t)
+	if t == 0 && (nu != 0 || !float.Finite(f(0))) {
+		return limitAtZero(nu, f, start)
+	}
+	if !(t == 0 || t >= 1e-250 && float.Finite(t)) {
+		return 0, fmt.Errorf("frac: t is %v; it must be 0, or positive (at least 1e-250) and finite", t)
 	}
 	var failure error
 	value := func(at float64) float64 {
@@ -118,7 +139,7 @@ func differintegral(nu float64, f func(float64) float64, t, start float64) (floa
 			return scale * math.Pow(1-s, nu-1) * (s * g(s))
 		})
 		if !integrable && failure == nil {
-			failure = errors.New("frac: f is not integrable at 0; it must grow more slowly than 1/t there")
+			failure = errNotIntegrable
 		}
 	}
 	if failure != nil {
