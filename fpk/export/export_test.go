@@ -91,6 +91,22 @@ func TestRefusedSeriesLeavesNothing(t *testing.T) {
 	}
 }
 
+func TestShorterSeriesRemovesOnlyOldFrames(t *testing.T) {
+	t.Chdir(t.TempDir())
+	sol := solve(0.5, 4)
+	check(t, PVD("run.pvd", sol, nil))
+	for _, name := range []string{"run_files/0005.vtu", "run_files/mine.vtu", "mine.vtu"} {
+		check(t, VTU(name, sol.Final()))
+	}
+	added := `<DataSet file="run_files/mine.vtu"/><DataSet file="run_files/../mine.vtu"/></Collection>`
+	check(t, os.WriteFile("run.pvd", bytes.Replace(content("run.pvd"), []byte("</Collection>"), []byte(added), 1), 0o666))
+	check(t, PVD("run.pvd", sol, []float64{0.5, 1}, Overwrite))
+	const want = "[mine.vtu run.pvd run_files run_files/0000.vtu run_files/0001.vtu run_files/0005.vtu run_files/mine.vtu]"
+	if got := fmt.Sprint(append(fpk.Must(fs.Glob(os.DirFS("."), "*")), fpk.Must(fs.Glob(os.DirFS("."), "*/*"))...)); got != want {
+		t.Errorf("left %s", got)
+	}
+}
+
 func TestCSV(t *testing.T) {
 	t.Chdir(t.TempDir())
 	check(t, CSV("a.csv", []fpk.Series{

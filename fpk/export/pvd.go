@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -24,7 +25,8 @@ const defaultFrames, maxFrames = 21, 10_000
 // 21 that are spread evenly over sol.Times(), the first and the last among them.
 //
 // No file appears or changes unless all can be written. With [Overwrite], the
-// files of an earlier, longer series stay in the folder but are not listed.
+// frames that an earlier, longer series lists beyond the new ones are removed.
+// Other files in the folder are left alone.
 func PVD(path string, sol *fpk.Solution, times []float64, options ...Option) error {
 	return named("PVD", writePVD(path, sol, times, slices.Contains(options, Overwrite)))
 }
@@ -59,7 +61,7 @@ func writePVD(path string, sol *fpk.Solution, times []float64, overwrite bool) e
 	}, strings.TrimSuffix(name, ".pvd")) + "_files"
 	index := collection{Type: "Collection", Version: "1.0"}
 	for i, t := range times {
-		index.Frames = append(index.Frames, frame{t, fmt.Sprintf("%s/%04d.vtu", folder, i)})
+		index.Frames = append(index.Frames, frame{t, frameFile(folder, i)})
 	}
 	batch := safefile.Batch{Overwrite: overwrite}
 	defer batch.Discard()
@@ -87,7 +89,29 @@ func writePVD(path string, sol *fpk.Solution, times []float64, overwrite bool) e
 	if err != nil {
 		return err
 	}
+	if overwrite {
+		for _, file := range framesFrom(path, folder, len(times)) {
+			batch.Remove(parent + filepath.FromSlash(file))
+		}
+	}
 	return batch.Commit()
+}
+
+func frameFile(folder string, i int) string { return fmt.Sprintf("%s/%04d.vtu", folder, i) }
+
+// framesFrom returns the frames from number first on of the series that is at
+// path now. A file that PVD would not have listed in its place is no frame.
+func framesFrom(path, folder string, first int) (files []string) {
+	var old collection
+	if text, err := os.ReadFile(path); err != nil || xml.Unmarshal(text, &old) != nil {
+		return nil
+	}
+	for i, f := range old.Frames {
+		if i >= first && f.File == frameFile(folder, i) {
+			files = append(files, f.File)
+		}
+	}
+	return files
 }
 
 // frameTimes checks the times that were asked for, or chooses some.

@@ -38,6 +38,8 @@ func Write(path string, overwrite bool, write func(io.Writer) error) error {
 type Batch struct {
 	Overwrite bool
 	staged    []staged
+	last      string   // the target of the latest Add
+	obsolete  []string // to be removed
 	folders   []string // those made here, outermost first
 }
 
@@ -64,6 +66,7 @@ func (b *Batch) Add(path string, write func(io.Writer) error) error {
 
 func (b *Batch) add(path string, write func(io.Writer) error) error {
 	target := followLinks(path)
+	b.last = target
 	old, err := os.Stat(target)
 	switch {
 	case err != nil && !errors.Is(err, fs.ErrNotExist):
@@ -74,7 +77,7 @@ func (b *Batch) add(path string, write func(io.Writer) error) error {
 	if err := b.makeFolder(filepath.Dir(target)); err != nil {
 		return err
 	}
-	s := staged{filepath.Join(filepath.Dir(target), "."+rand.Text()+".tmp"), target, old != nil}
+	s := staged{temporaryBeside(target), target, old != nil}
 	f, err := os.OpenFile(s.temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err
@@ -112,20 +115,75 @@ func (b *Batch) add(path string, write func(io.Writer) error) error {
 	return nil
 }
 
-// Commit moves the files into place, in the order in which they were added.
-func (b *Batch) Commit() error {
-	for i, s := range b.staged {
-		if err := s.place(b.Overwrite); err != nil {
-			for _, placed := range b.staged[:i] {
-				if !placed.replaces {
-					_ = os.Remove(placed.target)
-				}
+// Remove has Commit delete a file, if it is there.
+func (b *Batch) Remove(path string) { b.obsolete = append(b.obsolete, path) }
+
+// Commit moves the files into place, in the order in which they were added. If
+// it fails, the old files are put back.
+//
+// The file added last may be an index of the others. It is absent while they
+// change, so not even a crash leaves it listing a mixture of old and new.
+func (b *Batch) Commit() (err error) {
+	var undo []func() error
+	defer func() {
+		for i := len(undo) - 1; err != nil && i >= 0; i-- {
+			if failure := undo[i](); failure != nil {
+				err = fmt.Errorf("%w; not all of the old files could be put back: %w", err, failure)
+				return // and leave the index out
 			}
+		}
+	}()
+	aside := map[string]string{}
+	for _, path := range b.inTheWay() {
+		if info, err := os.Lstat(path); err != nil || info.IsDir() || aside[path] != "" {
+			continue
+		}
+		hidden := temporaryBeside(path)
+		if err := rename(path, hidden); err != nil {
+			return fmt.Errorf("cannot replace %s: %w", path, err)
+		}
+		aside[path], undo = hidden, append(undo, func() error { return rename(hidden, path) })
+	}
+	for _, s := range b.staged {
+		if err := s.place(b.Overwrite); err != nil {
 			return fmt.Errorf("cannot write %s: %w", s.target, err)
 		}
+		if !s.replaces {
+			undo = append(undo, func() error { return os.Remove(s.target) })
+		}
 	}
-	b.staged, b.folders = nil, nil
+	if hidden := aside[b.last]; hidden != "" && !slices.ContainsFunc(b.staged, func(s staged) bool { return s.target == b.last }) {
+		if err := rename(hidden, b.last); err != nil { // it has the right content already
+			return fmt.Errorf("cannot write %s: %w", b.last, err)
+		}
+	}
+	for _, hidden := range aside {
+		_ = os.Remove(hidden)
+	}
+	b.staged, b.obsolete, b.folders = nil, nil, nil
 	return nil
+}
+
+// inTheWay returns the old files that Commit moves aside, the index first. A
+// change to that file alone takes one rename, and needs none of this.
+func (b *Batch) inTheWay() []string {
+	paths := slices.Clone(b.obsolete)
+	for _, s := range b.staged {
+		if s.replaces && s.target != b.last {
+			paths = append(paths, s.target)
+		}
+	}
+	if len(paths) == 0 {
+		return nil
+	}
+	return append([]string{b.last}, paths...)
+}
+
+// rename is a variable so that tests can make it fail.
+var rename = os.Rename
+
+func temporaryBeside(path string) string {
+	return filepath.Join(filepath.Dir(path), "."+rand.Text()+".tmp")
 }
 
 func (s staged) place(overwrite bool) error {
@@ -139,7 +197,7 @@ func (s staged) place(overwrite bool) error {
 			return existsError{}
 		}
 	}
-	return os.Rename(s.temporary, s.target)
+	return rename(s.temporary, s.target)
 }
 
 // Discard removes whatever has not been committed.
@@ -150,7 +208,7 @@ func (b *Batch) Discard() {
 	for _, folder := range slices.Backward(b.folders) {
 		_ = os.Remove(folder)
 	}
-	b.staged, b.folders = nil, nil
+	b.staged, b.obsolete, b.folders = nil, nil, nil
 }
 
 func (b *Batch) makeFolder(folder string) error {

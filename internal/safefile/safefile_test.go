@@ -90,6 +90,44 @@ func TestBatchYieldsToAFileThatAppears(t *testing.T) {
 	wantTree(t, "index=theirs")
 }
 
+// Each rename of a commit fails in turn. Until then the folder is what a crash
+// would leave, so the index must be absent if anything else has changed.
+func TestCommitIsAllOrNothing(t *testing.T) {
+	defer func() { rename = os.Rename }()
+	for _, index := range []string{"old", "new"} {
+		for failing, done := 1, false; !done; failing++ {
+			t.Chdir(t.TempDir())
+			for _, name := range []string{"a", "c", "d", "index"} {
+				check(t, os.WriteFile(name, []byte("old"), 0o666))
+			}
+			b, calls := Batch{Overwrite: true}, 0
+			for _, name := range []string{"a", "b", "c"} {
+				check(t, b.Add(name, text("new")))
+			}
+			b.Remove("d")
+			b.Remove("absent")
+			check(t, b.Add("index", text(index)))
+			rename = func(from, to string) error {
+				if _, err := os.Stat("index"); err == nil && from != "index" {
+					t.Errorf("%s moves to %s while there is an index", from, to)
+				}
+				if calls++; calls == failing {
+					return fs.ErrPermission
+				}
+				return os.Rename(from, to)
+			}
+			err := b.Commit()
+			b.Discard()
+			if done = calls < failing; done {
+				check(t, err)
+				wantTree(t, "a=new b=new c=new index="+index)
+			} else if wantTree(t, "a=old c=old d=old index=old"); !errors.Is(err, fs.ErrPermission) {
+				t.Errorf("got %v", err)
+			}
+		}
+	}
+}
+
 func TestLinksAndPermissionsSurvive(t *testing.T) {
 	if runtime.GOOS == "windows" {
 		t.Skip("Windows has neither by default")
