@@ -21,11 +21,13 @@ const maxFileSize = 1 << 30
 // Each physical curve on the boundary becomes a part, called by its name or, if
 // it has none, by its number, as in "7". Nodes that are no triangle's corner
 // are left out, so the points do not keep the file's numbers. [Mesh.Notes]
-// reports what else was left out or changed, such as curves inside the domain
-// and the curvature of second-order elements.
+// reports what else was left out or changed, such as curves inside the domain,
+// physical surfaces that divide it, periodicity and the curvature of
+// second-order elements.
 //
 // Quadrilaterals, 3D meshes, damaged files and the faults listed at [New] get
-// an error with the line, or with the file's own node and element numbers.
+// an error with the line, or with the file's own node and element numbers. A
+// file in another common format is named, with a way to convert it.
 func ReadFile(path string) (*Mesh, error) {
 	data, err := load(path)
 	if err != nil {
@@ -98,6 +100,11 @@ func decode(data []byte) (*Mesh, error) {
 	}
 	m.notes = f.Notes
 	m.addGroups(f.Groups, pointOf)
+	maps.DeleteFunc(f.Surfaces, func(_ string, triangles int) bool { return triangles >= len(m.triangles) })
+	if len(f.Surfaces) > 0 {
+		m.notes = append(m.notes, fmt.Sprintf("the physical surfaces that divide the domain (%s) are not kept as regions, though their triangles are read; "+
+			"give a coefficient that differs between them as a function of x and y", quoted(slices.Sorted(maps.Keys(f.Surfaces)))))
+	}
 	return m, nil
 }
 

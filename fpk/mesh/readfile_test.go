@@ -56,7 +56,7 @@ func TestReadFile(t *testing.T) {
 			case strings.Contains(path, "plate-all-22"):
 				want, notes = barePlate, []string{"save all"}
 			case strings.Contains(path, "plate"):
-				want, notes = plate, []string{`"seam" inside the domain`}
+				want, notes = plate, []string{`"seam" inside the domain`, `divide the domain ("right half")`}
 			}
 			if strings.Contains(path, "second-order") || strings.Contains(path, "cubic") {
 				notes = append(notes, "only their corners")
@@ -154,6 +154,39 @@ func TestOnePartitionIsNoted(t *testing.T) {
 			t.Errorf("%s: %v", path, m)
 		}
 	}
+}
+
+func TestWhatIsDroppedIsNoted(t *testing.T) {
+	for pattern, words := range map[string][]string{
+		"split-22*.msh":  {"one piece", "PartitionSplitMeshFiles"},
+		"periodic-*.msh": {"$Periodic"},
+		"ring.msh":       nil, // one physical surface
+	} {
+		for _, path := range samples(pattern) {
+			wantNote(t, must(ReadFile(path)), words...)
+		}
+	}
+	wantNote(t, must(decode([]byte(square+"$Periodic\n0\n$EndPeriodic\n"))))
+	wantNote(t, must(decode([]byte(strings.NewReplacer("10 2 0", "10 2 1 8", "20 2 2 0", "20 2 2 9").Replace(square)))), `("8", "9")`)
+}
+
+func TestOtherFormatsAreNamed(t *testing.T) {
+	for file, words := range map[string][]string{
+		"freefem.msh": {"FreeFEM", "savevtk"}, "freefem.mesh": {"Medit", "savevtk"}, "fluent.msh": {"Fluent", "mesh.New"},
+		"a.node": {"Triangle", "mesh.New"}, "a.ele": {"Triangle"}, "a.poly": {"Triangle"},
+		"a.mesh": {"Medit", "meshio convert"}, "a.meshb": {"Medit"}, "a.unv": {"I-DEAS", "gmsh FILE"},
+		"a.vtk": {"legacy VTK"}, "a.vtu": {"VTK XML"}, "a.xdmf": {"XDMF file (.xdmf)"}, "a.med": {"HDF5"}, "a.xml": {"DOLFIN"},
+		"a.inp": {"Abaqus"}, "a.bdf": {"Nastran"}, "a.su2": {"SU2"}, "a.vol": {"Netgen"},
+		"a.stl": {"STL"}, "a.ply": {"PLY"}, "a.off": {"OFF"}, "a.obj": {"OBJ"},
+	} {
+		text := sample(filepath.Join("other", file))
+		for _, text := range []string{text, "\ufeff" + strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\n", "\r\n")} {
+			_, err := decode([]byte(text))
+			wantError(t, err, words...)
+		}
+	}
+	_, err := decode([]byte("x,y\n1,2\n"))
+	wantError(t, err, "no $MeshFormat")
 }
 
 func TestRefusedFiles(t *testing.T) {

@@ -78,6 +78,7 @@ func (p *parser) element(tag int64, s shape, owner int64) {
 	case 3:
 		p.file.Triangles = append(p.file.Triangles, corners)
 		p.file.TriangleTags = append(p.file.TriangleTags, tag)
+		p.owned[owner]++
 		p.curved = p.curved || s.nodes > 3
 		p.limit(len(p.file.Triangles), "triangles")
 	}

@@ -5,6 +5,7 @@ package gmsh
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -19,6 +20,7 @@ type File struct {
 	Triangles    [][3]int32 // as listed, so perhaps more than once
 	TriangleTags []int64
 	Groups       map[string][][2]int32 // the lines of each physical curve, which may be none
+	Surfaces     map[string]int        // the number of triangles in each physical surface
 	Notes        []string
 }
 
@@ -30,11 +32,13 @@ type parser struct {
 	version4 bool
 	most     int // triangles as listed, and nodes
 
-	sparse    map[int64]int32 // a node's place by its tag, for tags out of step with places
-	names     map[int64]string
+	sparse    map[int64]int32     // a node's place by its tag, for tags out of step with places
+	names     [3]map[int64]string // of the physical groups, by dimension
 	lines     []lineSet
-	curves    map[int64][]int64 // the physical groups of each curve
-	curved    bool              // there are triangles of higher order
+	groups    [3]map[int64][]int64 // the physical groups of each curve and surface, by dimension
+	owned     map[int64]int        // the number of triangles by owner, as in a lineSet
+	periodic  bool
+	curved    bool // there are triangles of higher order
 	lineCount int
 
 	quadrilaterals error // reported unless the mesh turns out to be 3D
@@ -54,17 +58,21 @@ type lineSet struct {
 func Parse(data []byte, most int) (*File, error) {
 	p := &parser{
 		scanner: scanner{data: narrowed(data), sizeBytes: 4}, most: most,
-		sparse: map[int64]int32{}, names: map[int64]string{}, curves: map[int64][]int64{},
+		sparse: map[int64]int32{}, owned: map[int64]int{},
+		names: [3]map[int64]string{1: {}, 2: {}}, groups: [3]map[int64][]int64{1: {}, 2: {}},
 		partitionOf: map[int64]int64{}, partitionsMet: map[int64]bool{},
 	}
 	met := p.sections()
+	if !met["MeshFormat"] { // a comment in another format may look like a section with no end
+		if message, known := otherFormat(p.data); known || p.err == nil {
+			return nil, errors.New(message)
+		}
+	}
 	switch {
 	case p.quadrilaterals != nil:
 		return nil, p.quadrilaterals
 	case p.err != nil:
 		return nil, p.err
-	case !met["MeshFormat"]:
-		return nil, errors.New(otherFormat(p.data))
 	case !met["Elements"]:
 		return nil, errors.New("the file has no $Elements section and so no triangles: it is truncated, or was saved before meshing; mesh in 2D (gmsh -2) and save again")
 	case len(p.file.Triangles) == 0:
@@ -74,8 +82,16 @@ func Parse(data []byte, most int) (*File, error) {
 	if p.curved {
 		p.note("the file has curved triangles, of second order or higher; only their corners are used, so all edges are straight")
 	}
-	if n := int64(len(p.partitionsMet)); n > 0 && n < p.partitions {
-		p.note("the file holds only %d of the mesh's %d partitions; for the whole domain, save with Mesh.PartitionSplitMeshFiles = 0", n, p.partitions)
+	const unsplit = "for the whole domain, save with Mesh.PartitionSplitMeshFiles = 0"
+	switch n := int64(len(p.partitionsMet)); {
+	case n == 0:
+	case p.version4 && n < p.partitions:
+		p.note("the file holds only %d of the mesh's %d partitions; %s", n, p.partitions, unsplit)
+	case !p.version4 && n == 1: // it does not say how many there are
+		p.note("all triangles are in one partition, so the file is probably one piece of a mesh that was saved in several; %s", unsplit)
+	}
+	if p.periodic {
+		p.note("the file's $Periodic section is ignored: the solver has no periodic boundaries, so those curves are walls like any other")
 	}
 	if err := p.collectGroups(); err != nil {
 		return nil, err
@@ -156,6 +172,9 @@ func (p *parser) skipSection(name string) {
 		p.fail("section %.40q has no end, so the file is truncated or corrupt; copy it again or %s", "$"+name, saveAgain)
 		return
 	}
+	if name == "Periodic" { // unless its count, as text or binary, is 0
+		p.periodic = len(bytes.Trim(p.data[p.pos:p.pos+end], "0\x00 \t\r\n")) > 0
+	}
 	p.pos += end
 	p.line()
 }
@@ -197,52 +216,59 @@ func (p *parser) physicalNames() {
 		tag := p.int("a group's tag")
 		p.oneLine = false
 		name, guessed := decodeName(p.line())
-		if dimension != 1 || name == "" {
+		if p.names[dimension%3] == nil || name == "" {
 			continue
 		}
-		p.names[tag] = name
-		if guessed {
+		p.names[dimension][tag] = name
+		if guessed && dimension == 1 {
 			p.note("the name of physical curve %d is not UTF-8 and was read as Windows-1252: %q; if that is wrong, save the file as UTF-8", tag, name)
 		}
 	}
 }
 
-// collectGroups gives each physical curve its lines. One with no name is
-// called by its number.
+// collectGroups gives each physical curve its lines, and counts the triangles
+// of each physical surface.
 func (p *parser) collectGroups() error {
-	p.file.Groups = map[string][][2]int32{}
-	// Some releases of Gmsh make a group of each partition's share of a group.
-	share := regexp.MustCompile(`^_part\{[\d,]*\}_physical\{(-?\d*)\}_dim\{\d\}$`)
-	whole := map[int64]int64{}
-	for tag, name := range p.names {
-		if match := share.FindStringSubmatch(name); match != nil {
-			whole[tag], _ = strconv.ParseInt(match[1], 10, 64)
-		} else {
+	p.file.Groups, p.file.Surfaces = map[string][][2]int32{}, map[string]int{}
+	for _, name := range p.names[1] {
+		if !share.MatchString(name) {
 			p.file.Groups[name] = nil
 		}
 	}
 	total := 0
 	for _, set := range p.lines {
-		tags := []int64{set.owner}
-		if p.version4 {
-			tags = p.curves[set.owner]
-		}
-		for _, tag := range tags {
-			if of, ok := whole[tag]; ok {
-				tag = of
-			}
-			if tag = max(tag, -tag); tag == 0 { // the sign is the curve's direction
-				continue
-			}
-			name, ok := p.names[tag]
-			if !ok {
-				name = strconv.FormatInt(tag, 10)
-			}
+		for _, name := range p.groupNames(1, set.owner) {
 			p.file.Groups[name] = append(p.file.Groups[name], set.lines...)
 			if total += len(set.lines); total > p.most {
 				return fmt.Errorf("the physical curves have more than %d lines in all, which is the limit; use fewer groups", p.most)
 			}
 		}
 	}
+	for owner, n := range p.owned {
+		for _, name := range p.groupNames(2, owner) {
+			p.file.Surfaces[name] += n
+		}
+	}
 	return nil
+}
+
+// Some releases of Gmsh make a group of each partition's share of a group.
+var share = regexp.MustCompile(`^_part\{[\d,]*\}_physical\{(-?\d*)\}_dim\{\d\}$`)
+
+// groupNames returns the physical groups of an owner's elements. One with no
+// name is called by its number.
+func (p *parser) groupNames(dimension int, owner int64) (names []string) {
+	tags := []int64{owner}
+	if p.version4 {
+		tags = p.groups[dimension][owner]
+	}
+	for _, tag := range tags {
+		if match := share.FindStringSubmatch(p.names[dimension][tag]); match != nil {
+			tag, _ = strconv.ParseInt(match[1], 10, 64)
+		}
+		if tag = max(tag, -tag); tag != 0 { // the sign is the direction
+			names = append(names, cmp.Or(p.names[dimension][tag], strconv.FormatInt(tag, 10)))
+		}
+	}
+	return names
 }

@@ -44,23 +44,3 @@ func decodeName(text []byte) (name string, guessed bool) {
 	}
 	return strings.TrimSpace(name), guessed
 }
-
-// otherFormat says what a file that does not start like a mesh seems to be.
-func otherFormat(data []byte) string {
-	head := bytes.TrimSpace(data[:min(len(data), 4096)])
-	starts := func(s string) bool { return bytes.HasPrefix(head, []byte(s)) }
-	has := func(s string) bool { return bytes.Contains(head, []byte(s)) }
-	switch {
-	case len(head) == 0:
-		return "the file is empty; " + saveAgain
-	case starts("$NOD"):
-		return "the file is in Gmsh's format 1; " + convert
-	case starts("\x1f\x8b"), starts("PK\x03\x04"):
-		return "the file is compressed; unpack it first"
-	case starts("version https://git-lfs"):
-		return "the file is a Git LFS pointer; fetch the mesh with git lfs pull"
-	case has("Point(") || has("Point (") || has("SetFactory"):
-		return "the file is a Gmsh geometry script, not a mesh; mesh it with: gmsh -2 FILE.geo"
-	}
-	return "this is not a Gmsh mesh: it has no $MeshFormat at its start; save the mesh in Gmsh's MSH format, version 4.1 or 2.2"
-}

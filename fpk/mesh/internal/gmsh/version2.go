@@ -41,14 +41,19 @@ func (p *parser) elements2() {
 			s = p.accept(p.int("an element's type"))
 			tags = p.count("the number of tags")
 		}
-		var group int64
+		var first [4]int64 // the group, the entity, the number of partitions, and its own
 		if tags > 0 {
-			group = p.int("an element's physical group")
+			first[0] = p.int("an element's physical group")
 		}
-		for range p.times(tags - 1) {
-			p.int("a tag of an element")
+		for k := int64(1); k < tags && p.ok(); k++ {
+			if v := p.int("a tag of an element"); k < 4 {
+				first[k] = v
+			}
 		}
-		p.element(tag, s, group)
+		if s.dimension == 2 && first[2] > 0 && first[3] > 0 {
+			p.partitionsMet[first[3]] = true
+		}
+		p.element(tag, s, first[0])
 		p.endRecord()
 	}
 }

@@ -9,7 +9,8 @@ func (p *parser) tags(what string) (tags []int64) {
 	return tags
 }
 
-// entities reads $Entities or $PartitionedEntities for the groups of the curves.
+// entities reads $Entities or $PartitionedEntities for the groups of the curves
+// and surfaces.
 func (p *parser) entities() {
 	p.raw = p.order != nil
 	partitioned := p.section == "PartitionedEntities"
@@ -46,9 +47,9 @@ func (p *parser) entity(dimension int64, partitioned bool) {
 		p.tags("bounding entities")
 	}
 	// A cut between partitions is a curve too, and may carry its surface's groups.
-	if dimension == 1 && parent == 1 {
-		p.curves[tag] = groups
-		p.limit(len(p.curves), "curves")
+	if known := p.groups[dimension%3]; known != nil && parent == dimension {
+		known[tag] = groups
+		p.limit(len(known), "curves or surfaces")
 	}
 }
 
