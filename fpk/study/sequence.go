@@ -225,7 +225,7 @@ func (t *Table) fill(c *config, all []*sequence) (*Table, error) {
 			}
 		}
 	}
-	t.Notes = slices.Concat(remarks(all, (*sequence).targetNote), remarks(all, (*sequence).floorNote),
+	t.Notes = slices.Concat(remarks(all, (*sequence).targetNote), breakNotes(c.ctx, all), remarks(all, (*sequence).floorNote),
 		remarks(all, (*sequence).referenceNote), remarks(all, (*sequence).noiseNote), warnings(all))
 	return t, nil
 }

@@ -130,7 +130,7 @@ func Alpha(problem fpk.Problem, method fpk.Method, alphas []float64, options ...
 	table := &Table{
 		Title: fmt.Sprintf("Errors against α%s, %d triangles", c.shared(variants[0]), method.Mesh.NumTriangles()),
 		Keys:  []Key{{"α", slices.Clone(alphas)}},
-		Notes: append([]string{"Each order is that of one refinement, in space or in time."}, warnings(all)...),
+		Notes: slices.Concat([]string{"Each order is that of one refinement, in space or in time."}, breakNotes(c.ctx, groups["in time"]), warnings(all)),
 	}
 	for _, group := range []string{"in space", "in time", "in all"} {
 		if len(groups[group]) < len(alphas) {

@@ -1,0 +1,21 @@
+package fpk
+
+import (
+	"github.com/fpklab/fpklab/fpk/internal/evolve"
+	"github.com/fpklab/fpklab/fpk/internal/forcing"
+)
+
+// These make the data that depend on time a forcing.Holder, for package study.
+
+func (s sampledSource) Forcing() []forcing.Function {
+	return []forcing.Function{{At: s.f, Rate: s.kind == evolve.Rate}}
+}
+
+func (s separableSource) Forcing() (functions []forcing.Function) {
+	for _, term := range s {
+		functions = append(functions, forcing.Function{At: func(_, _, t float64) float64 { return term.Time(t) }, Uniform: true})
+	}
+	return functions
+}
+
+func (d *dirichlet) Forcing() []forcing.Function { return []forcing.Function{{At: d.g}} }
