@@ -16,6 +16,9 @@ func wantFound(t *testing.T, m *Mesh, p Point, reach float64) {
 	if strict, _ := m.LocateStrictly(foot.X, foot.Y); !ok || strict != at || distance(p, foot) > reach {
 		t.Fatalf("%v: %v is in triangle %d, and its foot %v in %d", m, p, at, foot, strict)
 	}
+	if foot != p && m.place(int32(at), foot, m.bounds.slack()) != onEdge {
+		t.Fatalf("%v: the foot of %v is not on an edge", m, p)
+	}
 }
 
 func wantOutside(t *testing.T, m *Mesh, p Point) {
@@ -102,6 +105,11 @@ func TestStraightSidesGainNothing(t *testing.T) {
 	for _, p := range stadium[:13] {
 		stadium = append(stadium, Point{-p.X, -p.Y})
 	}
+	var fan [][3]int // each straight side is one edge
+	for i := range stadium {
+		fan = append(fan, [3]int{len(stadium), i, (i + 1) % len(stadium)})
+	}
+	wantOutside(t, must(New(append(stadium, Point{}), fan)), Point{1 + 1e-9, 0})
 	roof := []Point{{0, 0}, {2, 0}, {2, 1}, {1, 1.1}, {0, 1}}
 	for s := 0.001; s < 1; s += 0.01 {
 		const out = 1e-9

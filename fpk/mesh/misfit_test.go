@@ -66,7 +66,7 @@ func TestSlackIsNotNoted(t *testing.T) {
 		{UnitSquare(20), func(_, y float64) bool { return y < 0.3 }},
 		{UnitSquare(20), door(0.449, 0.551)},
 		{ell, func(_, y float64) bool { return math.Abs(y-0.5) < 0.001 }},
-		{must(Polygon([]Point{{0, 0}, {0.3, 0}, {0, 0.3}}, 1)), func(x, y float64) bool { return x+y == 0.3 }},
+		{must(New([]Point{{0, 0}, {0.9, 0.1}, {0.3, 0.7}}, [][3]int{{0, 1, 2}})), func(x, y float64) bool { return x+y == 1 }},
 		{must(Disc(0, 0, 1, 0.2)), func(_, y float64) bool { return y > 0 }},
 	} {
 		wantNote(t, must(c.m.WithPart("exit", c.in)))
