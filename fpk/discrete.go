@@ -137,7 +137,7 @@ func (d *discrete) projectInitial(ctx context.Context, fixed []int) (err error) 
 		if shares == nil {
 			return fmt.Errorf("Problem.PointMasses[%d] is at (%v, %v), outside the mesh", i, point.X, point.Y)
 		}
-		if onEdges(d.operator.Mesh, fixed, point.X, point.Y) {
+		if at := d.operator.Mesh.Snap(point.X, point.Y); onEdges(d.operator.Mesh, fixed, at.X, at.Y) {
 			return fmt.Errorf("Problem.PointMasses[%d] is at (%v, %v), on a wall that absorbs it at once; move it inside, or make the wall Reflecting", i, point.X, point.Y)
 		}
 		for _, s := range shares {

@@ -86,7 +86,8 @@ func Cut(x0, y0, x1, y1 float64, fields ...fpk.Field) *Figure {
 }
 
 // Curves draws quantities against time. If they all have one name, that labels
-// the vertical axis; otherwise their names make the legend.
+// the vertical axis; otherwise their names make the legend. The parts that a
+// warning puts in doubt are drawn faintly.
 func Curves(series ...fpk.Series) *Figure {
 	chart := study.Chart{XLabel: "t"}
 	alike := len(series) > 0
@@ -98,8 +99,10 @@ func Curves(series ...fpk.Series) *Figure {
 		chart.Title = capital(series[0].Name) + " and " + series[1].Name
 	}
 	f := Chart(chart)
-	for _, s := range series {
-		f.warn(s.Warnings)
+	for i, s := range series {
+		if f.warn(s.Warnings); len(s.Warnings) > 0 {
+			f.each(func(p *panel) { p.curves[i].doubted = s.InDoubt })
+		}
 	}
 	if alike && series[0].Name != "" {
 		f.Title(capital(series[0].Name) + " against time").YLabel(series[0].Name).Legend()
@@ -138,6 +141,7 @@ func Animate(sol *fpk.Solution, times ...float64) *Figure {
 	}
 	colours := colourData{values: noInterval()}
 	var captions []string
+	var doubted []float64
 	for _, t := range times {
 		state, err := sol.At(t)
 		if err != nil {
@@ -145,8 +149,13 @@ func Animate(sol *fpk.Solution, times ...float64) *Figure {
 			return single(p)
 		}
 		colours.survey(m, state.U.InTriangle)
-		p.warnings = state.Warnings()
+		if w := state.Warnings(); len(w) > 0 {
+			p.warnings, doubted = w, append(doubted, t)
+		}
 		captions = append(captions, "t = "+number(t))
+	}
+	if len(doubted) > 1 { // one warning stands for all
+		p.warnings[len(p.warnings)-1] += fmt.Sprintf(" In all, %d of the %d frames are in doubt, from t = %s to %s.", len(doubted), len(times), number(slices.Min(doubted)), number(slices.Max(doubted)))
 	}
 	p.colours, p.captions = &colours, captions
 	// A frame's field is made again when it is drawn: on a fine mesh, keeping

@@ -236,9 +236,9 @@ func (check) HTML() string          { return "<i>held</i>" }
 func (check) Charts() []study.Chart { return []study.Chart{{Title: "a"}, {Title: "b"}, {Title: "c"}} }
 
 func TestWhatShowSends(t *testing.T) {
-	sol := decaying(ell())
+	sol := fpk.Must(fpk.Solve(fpk.Problem{Alpha: 1, T: 1, Initial: math.Hypot}, fpk.Method{Mesh: ell(), Element: fpk.RT2, Time: fpk.BackwardEuler(3)}))
 	o := outputsOf(sol)[0]
-	if n := len(sol.Warnings()); n == 0 || strings.Count(o.HTML, "fpk-warning") != n || strings.Count(o.HTML, "convex") != strings.Count(o.Text, "convex") || !strings.Contains(o.HTML, "RT2") {
+	if n := len(sol.Warnings()); n == 0 || strings.Count(o.HTML, "fpk-warning") != n || strings.Count(o.HTML, "more steps") != 1 || strings.Count(o.HTML, "estimated error of u at T") != 1 || !strings.Contains(o.HTML, "RT2") {
 		t.Errorf("a solution with %d warnings shows as %s", n, o.HTML)
 	}
 	if got := summaryHTML("<script>", []string{"<b>"}); strings.Contains(got, "<script>") || !strings.Contains(got, "&lt;b&gt;") {

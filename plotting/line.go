@@ -18,6 +18,7 @@ type curve struct {
 	width   vg.Length
 	dashed  bool
 	markers bool
+	doubted func(x float64) bool                             // if set, says where the curve is drawn faintly
 	ends    bool                                             // mark where it starts and where it ends
 	sample  func(log bool, limits interval) (x, y []float64) // if set, gives x and y to suit the axis
 }
@@ -28,6 +29,12 @@ var lineColours = [...]uint32{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 
 
 func rgb(hex uint32) color.RGBA {
 	return color.RGBA{uint8(hex >> 16), uint8(hex >> 8), uint8(hex), 255}
+}
+
+// faded mixes a colour with twice as much white.
+func faded(hex uint32) color.RGBA {
+	c := rgb(hex)
+	return color.RGBA{170 + c.R/3, 170 + c.G/3, 170 + c.B/3, 255}
 }
 
 // add appends a curve through copies of the points that x and y both have.
@@ -47,12 +54,15 @@ func (c *curve) style() draw.LineStyle {
 }
 
 // pieces returns the unbroken runs of the curve, on the canvas.
-func (c *curve) pieces(v view) [][]vg.Point {
+func (c *curve) pieces(v view) [][]vg.Point { return c.runs(v, func(int) bool { return true }) }
+
+// runs returns those of the points that pass the test.
+func (c *curve) runs(v view, keep func(i int) bool) [][]vg.Point {
 	logX, logY := isLog(v.x), isLog(v.y)
 	var pieces [][]vg.Point
 	var run []vg.Point
 	for i := range len(c.x) + 1 {
-		if i < len(c.x) && drawable(c.x[i], logX) && drawable(c.y[i], logY) {
+		if i < len(c.x) && drawable(c.x[i], logX) && drawable(c.y[i], logY) && keep(i) {
 			run = append(run, v.at(c.x[i], c.y[i]))
 		} else if run != nil {
 			pieces, run = append(pieces, run), nil
@@ -63,7 +73,14 @@ func (c *curve) pieces(v view) [][]vg.Point {
 
 func (c *curve) draw(v view) {
 	pieces := c.pieces(v)
-	v.stroke(c.style(), pieces...)
+	if c.doubted != nil {
+		faint := c.style()
+		faint.Color = faded(lineColours[c.number%len(lineColours)])
+		v.stroke(faint, pieces...)
+		v.stroke(c.style(), c.runs(v, func(i int) bool { return !c.doubted(c.x[i]) })...)
+	} else {
+		v.stroke(c.style(), pieces...)
+	}
 	marked := map[[2]int]bool{} // one marker to a square point is all that can be seen
 	for _, piece := range pieces {
 		if !c.markers && len(piece) > 1 {

@@ -228,7 +228,7 @@ func (d *dataCase) solve(r runKey) (sol *fpk.Solution, err error) {
 	if d.wrong.scheme != nil {
 		d.wrong.scheme(r, &p, &m)
 	}
-	if r.intermediate {
+	if m.SkipEstimate = true; r.intermediate {
 		sol, err = d.solveIntermediate(r, p, m)
 	} else {
 		sol, err = fpk.SolveContext(d.ctx, p, m)

@@ -112,7 +112,7 @@ func (c *checker) approximation() (Check, error) {
 func (c *checker) leastEigenvalue(cells int, e fpk.Element) (float64, error) {
 	const steps = 7
 	p := fpk.Problem{Alpha: 1, T: steps, Initial: func(x, y float64) float64 { return math.Exp(x) + y*y*y }}
-	m := fpk.Method{Mesh: c.square(cells), Element: e, Time: fpk.BackwardEuler(steps), PlainStepping: true}
+	m := fpk.Method{Mesh: c.square(cells), Element: e, Time: fpk.BackwardEuler(steps), PlainStepping: true, SkipEstimate: true}
 	if c.wrong.scheme != nil {
 		c.wrong.scheme(runKey{cells: cells, element: e, steps: steps}, &p, &m)
 	}

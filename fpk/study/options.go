@@ -92,6 +92,8 @@ func configure(problem fpk.Problem, method fpk.Method, options []Option) (*confi
 		return nil, nil, errors.New("study: the context is nil; leave out the option Context")
 	case c.reference != nil && c.reference.Mesh == nil:
 		return nil, nil, errors.New("study: the Reference method has no Mesh")
+	case method.Tolerance != 0, c.reference != nil && c.reference.Tolerance != 0:
+		return nil, nil, errors.New("study: a study keeps to the meshes that it is given, so Method.Tolerance must be unset; to use an adapted mesh, solve once and give the solution's Method()")
 	case c.alphas != nil && len(c.alphas) == 0:
 		return nil, nil, errors.New("study: the list of alphas is empty; give some, such as 0.3 and 0.7")
 	case c.exact != nil && c.exact.U == nil:

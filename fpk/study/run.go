@@ -79,6 +79,9 @@ func (r *run) solve(ctx context.Context) error {
 		return fmt.Errorf("study: %v: %w", r, err)
 	}
 	r.solved, r.final, r.warnings = true, solution.Final(), solution.Warnings()
+	if !r.method.Mesh.Convex() {
+		r.warnings = append(r.warnings, "The domain is not convex, so the paper's theorems do not apply: the flux may be singular at inward corners, and the orders lower.")
+	}
 	return nil
 }
 

@@ -154,10 +154,24 @@ func TestATableOutlivesItsProbe(t *testing.T) {
 
 func TestWarningsOfOneKindAreMerged(t *testing.T) {
 	problem, _ := mode(0.5)
-	problem.Force = func(x, y float64) (float64, float64) { return 100, 0 }
+	problem.Potential = func(x, y float64) float64 { return 1e15 }
 	table := fpk.Must(study.Space(problem, square(2, fpk.RT1, fpk.BackwardEuler(5)), 3, study.Alphas(0.3, 0.7)))
-	if strings.Count(strings.Join(table.Notes, ""), "Péclet") != 1 || !noted(table, "from 8 solves") {
+	if strings.Count(strings.Join(table.Notes, ""), "Subtract the constant") != 1 || !noted(table, "from 8 solves") {
 		t.Errorf("want one warning for all solves in\n%v", table)
+	}
+}
+
+func TestAStudyKeepsItsMeshes(t *testing.T) {
+	problem, _ := mode(0.5)
+	fixed := square(2, fpk.RT1, fpk.ExactInTime())
+	adaptive := fixed
+	adaptive.Tolerance = 1e-2
+	_, first := study.Space(problem, adaptive, 2)
+	_, second := study.Space(problem, fixed, 2, study.Reference(adaptive))
+	for _, err := range []error{first, second} {
+		if err == nil || !strings.Contains(err.Error(), "Method.Tolerance must be unset") {
+			t.Errorf("got %v, want the tolerance refused", err)
+		}
 	}
 }
 
