@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/fpklab/fpklab/fpk/internal/adapt"
 	"github.com/fpklab/fpklab/fpk/internal/evolve"
@@ -24,7 +25,8 @@ type check struct {
 	solve solver
 	scans *scans
 	// sameSteps makes the better run take the steps of the base, so that they differ in space alone.
-	sameSteps bool
+	sameSteps  bool
+	needsSteps atomic.Bool // ExactInTime has failed on this problem
 
 	trouble func() (adapt.Trouble, error)
 	lower   func() (*reference, error) // a cheaper element; nil if that cannot vouch for base
@@ -49,6 +51,9 @@ const (
 	// The precision in time of the run that is taken for the truth, which must show
 	// an error of 1e-8, and of the one that may only agree to a few percent.
 	finePrecision, roughPrecision = 1e-9, 1e-6
+
+	// Past a basis of this size, as with strong drift, steps are quicker than ExactInTime.
+	patientBasis = 120
 
 	fewTriangles = 512  // the least for the better run
 	worthScreen  = 4096 // the least for which the lower element is tried
@@ -113,7 +118,9 @@ func (p Problem) trouble(ctx context.Context, m *mesh.Mesh) (trouble adapt.Troub
 	for _, point := range p.PointMasses {
 		trouble.Masses = append(trouble.Masses, mesh.Point{X: point.X, Y: point.Y})
 	}
-	trouble.Rough, err = p.medium(m).Find(ctx, space.Thorough)
+	coefficients := p.medium(m)
+	trouble.Channel = coefficients.Channel
+	trouble.Rough, err = coefficients.Find(ctx, space.Thorough)
 	return trouble, err
 }
 
@@ -152,7 +159,7 @@ func sameOrChanged(err error, same func() bool) error {
 func (c *check) careful(precision float64) care {
 	how := care{thorough: true, scans: c.scans, seed: 1, precision: precision, reserved: c.base.bytes()}
 	if steps := c.base.method.Time.steps; steps > 0 {
-		how.earliest = 1 / float64(steps)
+		how.earliest, how.basis = 1/float64(steps), max(patientBasis, c.base.result.BasisSize*3/2)
 	}
 	return how
 }
@@ -171,7 +178,8 @@ func (c *check) solveLower(ctx context.Context) (*reference, error) {
 		return nil, err
 	}
 	lower := Method{Mesh: m.Mesh, Element: []Element{2: RT0, 3: RT1}[order]}
-	r, err := c.withoutSteps(ctx, lower, c.careful(roughPrecision))
+	lower.Time = ExactInTime()
+	r, err := c.solve(ctx, c.base.problem, lower, c.careful(roughPrecision))
 	return &reference{run: r}, err
 }
 
@@ -191,7 +199,10 @@ func (c *check) solveBetter(ctx context.Context, trouble adapt.Trouble, precisio
 	better.Mesh, parents = adapt.Finer(m.Mesh, halvings, trouble)
 	how := c.careful(precision)
 	how.rough = trouble.RoughTriangles(parents)
-	r, err := c.withoutSteps(ctx, better, how)
+	r, err := c.inTime(func(s Scheme) (*run, error) {
+		better.Time = s
+		return c.solve(ctx, c.base.problem, better, how)
+	})
 	return &reference{r, parents}, err
 }
 
@@ -210,23 +221,28 @@ func (c *check) solveExact(ctx context.Context) (*reference, error) {
 	if c.base.exactInTime() && slices.EqualFunc(d.inputs, c.base.inputs, func(a, b input) bool { return len(a.Events) == len(b.Events) }) {
 		return &reference{run: c.base}, nil
 	}
-	r, err := d.evolve(ctx, func(float64) {})
-	if errors.Is(err, evolve.ErrIrreducible) {
-		d.method.Time = c.moreSteps()
-		r, err = d.evolve(ctx, func(float64) {})
-	}
+	r, err := c.inTime(func(s Scheme) (*run, error) {
+		d.method.Time = s
+		return d.evolve(ctx, func(float64) {})
+	})
 	return &reference{run: r}, err
 }
 
-// withoutSteps solves exactly in time, or if the data defeat that, with many steps.
-func (c *check) withoutSteps(ctx context.Context, m Method, how care) (r *run, err error) {
-	if m.Time = ExactInTime(); c.sameSteps {
-		m.Time = c.base.method.Time
+// inTime solves exactly in time or, if the problem defeats that, with many steps. If
+// those let an unstable mode of a coarse mesh overflow, it takes the base's own.
+func (c *check) inTime(solve func(Scheme) (*run, error)) (r *run, err error) {
+	own := c.base.method.Time
+	if c.sameSteps {
+		return solve(own)
 	}
-	r, err = c.solve(ctx, c.base.problem, m, how)
-	if errors.Is(err, evolve.ErrIrreducible) {
-		m.Time = c.moreSteps()
-		return c.solve(ctx, c.base.problem, m, how)
+	if !c.needsSteps.Load() {
+		if r, err = solve(ExactInTime()); !errors.Is(err, evolve.ErrIrreducible) && !errors.Is(err, evolve.ErrOverflow) || c.base.steady != nil {
+			return r, err
+		}
+		c.needsSteps.Store(true)
+	}
+	if r, err = solve(c.moreSteps()); errors.Is(err, evolve.ErrOverflow) && own.steps > 0 {
+		return solve(own)
 	}
 	return r, err
 }

@@ -52,10 +52,11 @@ func (compare comparer) at(t float64, r *run, to *reference) (comparison, error)
 	return compare(r, x, to, y, t), nil
 }
 
-// compareU adds to a difference in space the layers that neither run resolves.
+// compareU adds to a difference in space what neither run resolves: thin layers, and
+// fine detail of the initial data that has not yet faded.
 func compareU(r *run, x []float64, to *reference, y []float64, t float64) comparison {
 	c := comparison{space.Gaps(r.density(x), to.density(y), to.parents), space.Norm(to.density(y))}
-	if to.operator == r.operator || t == 0 {
+	if to.operator == r.operator {
 		return c
 	}
 	layers, parents := to.layers(t, y), to.parents
@@ -63,6 +64,10 @@ func compareU(r *run, x []float64, to *reference, y []float64, t float64) compar
 		layers = r.layers(t, x)
 	}
 	for k, layer := range layers {
+		if to.details != nil && to.steady == nil && to.operator.Element.Degree >= r.operator.Element.Degree {
+			d := to.details[k]
+			layer = math.Hypot(layer, d.Norm/(1+to.operator.Scales[k].Kappa*math.Pow(d.Wavenumber*to.reach(t), 2)))
+		}
 		if parents != nil {
 			k = parents[k]
 		}
@@ -92,11 +97,29 @@ func (r *run) layers(t float64, x []float64) []float64 {
 			for i, jump := range o.Mismatch(k, x) {
 				a, b := corners[(i+1)%3], corners[(i+2)%3]
 				strip := profile * reach * math.Sqrt(o.Scales[k].Kappa) * math.Hypot(a.X-b.X, a.Y-b.Y)
-				layers[k] = math.Hypot(layers[k], jump*math.Sqrt(min(strip, area/float64(6*(o.Element.Degree+2)))))
+				layers[k] = math.Hypot(layers[k], dense.Norm(jump[:])*math.Sqrt(min(strip, area/float64(6*(o.Element.Degree+2)))))
 			}
 		}
 	})
 	return layers
+}
+
+// addLayers adds to the values of u at a point what such layers would add there.
+func (r *run) addLayers(s Series, x, y float64) {
+	const thin = 1.0 / 16 // of the triangle's height
+	o := r.operator
+	t, _ := o.Mesh.Locate(x, y)
+	shape, corners := space.Triangle(o.Mesh, t), o.Mesh.Corners(t)
+	b1, b2 := shape.Unmap(x, y)
+	for k, share := range [3]float64{1 - b1 - b2, b1, b2} {
+		from, to := corners[(k+1)%3], corners[(k+2)%3]
+		height := 2 * shape.Area() / math.Hypot(to.X-from.X, to.Y-from.Y)
+		for n, jump := range r.result.Observe(func(state []float64) float64 { return o.Mismatch(t, state)[k][0] }) {
+			if width := r.reach(s.T[n]) * math.Sqrt(o.Scales[t].Kappa); n > 0 && width < thin*height {
+				s.Values[n] += jump * math.Erfc(max(share, 0)*height/(2*width))
+			}
+		}
+	}
 }
 
 // compareFlux measures against the flux or its drift, whichever is larger. A flux

@@ -30,10 +30,11 @@ type discrete struct {
 	inputs   []input
 
 	scans    *scans
-	standing []string     // warnings that no comparison can confirm or lift
-	noisy    string       // the name of data that are rough nearly everywhere
-	reserved float64      // bytes
-	signed   *atomic.Bool // some of the data are negative
+	standing []string       // warnings that no comparison can confirm or lift
+	details  []space.Detail // of the initial data, in a thorough run
+	noisy    string         // the name of data that are rough nearly everywhere
+	reserved float64        // bytes
+	signed   *atomic.Bool   // some of the data are negative
 }
 
 // care is how a run differs from the plain one that a user asks for.
@@ -47,6 +48,7 @@ type care struct {
 	seed     int    // see space.Effort
 
 	precision, earliest float64   // see evolve.Problem
+	basis               int       // likewise
 	ends                []float64 // of the stretches of time to scan, if not just T
 	reserved            float64   // the bytes that other runs hold
 }
@@ -126,11 +128,17 @@ func (d *discrete) assemble(ctx context.Context, fixed []int) (err error) {
 	return coefficients.CheckPotential(ctx, d.operator.Survey.MinKappa)
 }
 
-func (d *discrete) projectInitial(ctx context.Context, fixed []int) (err error) {
+func (d *discrete) projectInitial(ctx context.Context, fixed []int) error {
 	if d.problem.Initial == nil {
 		d.initial = make([]float64, d.operator.Size())
-	} else if d.initial, err = d.project(ctx, "Problem.Initial", d.problem.Initial); err != nil {
-		return err
+	} else {
+		p, err := d.project(ctx, "Problem.Initial", d.problem.Initial)
+		if d.initial = p.Coefficients; err == nil && d.care.thorough && p.Rough {
+			d.details, err = space.Details(ctx, p.Function, d.care.effort(), d.problem.Initial)
+		}
+		if err != nil {
+			return err
+		}
 	}
 	for i, point := range d.problem.PointMasses {
 		shares := space.PointValue(d.operator.Mesh, d.operator.Element.Degree, point.X, point.Y)
@@ -150,16 +158,16 @@ func (d *discrete) projectInitial(ctx context.Context, fixed []int) (err error) 
 	return nil
 }
 
-func (d *discrete) project(ctx context.Context, name string, f func(x, y float64) float64) ([]float64, error) {
+func (d *discrete) project(ctx context.Context, name string, f func(x, y float64) float64) (space.Projection, error) {
 	p, err := space.Project(ctx, d.operator.Mesh, d.operator.Element.Degree, d.care.effort(), f)
 	if err != nil {
-		return nil, named(name, err)
+		return p, named(name, err)
 	}
 	if !p.Resolved {
 		d.noisy = name
 	}
 	d.noteSigns(p.Coefficients, d.operator.Element.Scalar)
-	return p.Coefficients, nil
+	return p, nil
 }
 
 // noteSigns records whether any of the means, which stand stride apart, is negative.
@@ -207,7 +215,7 @@ func (d *discrete) inTime(end float64, progress func(float64)) evolve.Problem {
 		Alpha: d.problem.Alpha, T: end, Initial: d.initial, Inputs: inputs,
 		Order: d.method.Time.order, Steps: d.method.Time.steps, Plain: d.method.PlainStepping,
 		Memory: memory.Limit() - d.reserved, Progress: progress,
-		Tolerance: d.care.precision, Earliest: d.care.earliest,
+		Tolerance: d.care.precision, Earliest: d.care.earliest, MaxBasis: d.care.basis,
 	}
 }
 
@@ -246,25 +254,21 @@ func (d *discrete) explain(err error) error {
 	case errors.Is(err, evolve.ErrIrreducible):
 		err = fmt.Errorf("ExactInTime cannot solve this problem, since %w; use fpk.BackwardEuler(steps) or fpk.BDF2(steps)", err)
 	case errors.Is(err, hybrid.ErrSingular), errors.Is(err, evolve.ErrOverflow):
-		if d.strongForce() == "" {
+		if !d.strongForce() {
 			return fmt.Errorf("%w; look for extreme sizes in the data, the diffusivity or the step T/steps, and for very thin triangles (the thinnest is %.2g times as long as it is wide)", err, d.operator.Survey.Aspect)
 		}
 	default:
 		return err
 	}
-	if w := d.strongForce(); w != "" {
-		return fmt.Errorf("%w. %s", err, w)
+	if k := d.operator.Survey; d.strongForce() {
+		return fmt.Errorf("%w; %w: the cell Péclet number |F|h/(2κ) reaches %.3g near (%.3g, %.3g), and should be at most 1. Make the triangles there %.3g times smaller, to a longest edge of %.2g (it is %.2g), or set Method.Tolerance",
+			err, errStrongForce, k.Peclet, k.X, k.Y, math.Ceil(10*k.Peclet)/10, 0.95*k.Size/k.Peclet, k.Size)
 	}
 	return err
 }
 
-// strongForce says if drift dominates diffusion within some triangle, which may
-// explain a failure: the method has no upwinding.
-func (d *discrete) strongForce() string {
-	k := d.operator.Survey
-	if k.Peclet <= 1 {
-		return ""
-	}
-	remedy := fmt.Sprintf("Make the triangles there %.3g times smaller, to a longest edge of %.2g (it is %.2g)", math.Ceil(10*k.Peclet)/10, 0.95*k.Size/k.Peclet, k.Size)
-	return fmt.Sprintf("The force is too strong for this mesh: the cell Péclet number |F|h/(2κ) reaches %.3g near (%.3g, %.3g), and should be at most 1. %s.", k.Peclet, k.X, k.Y, remedy)
-}
+var errStrongForce = errors.New("the force is too strong for this mesh")
+
+// strongForce reports whether drift dominates diffusion within some triangle, which
+// may explain a failure: the method has no upwinding.
+func (d *discrete) strongForce() bool { return d.operator.Survey.Peclet > 1 }

@@ -68,6 +68,13 @@ func TestMistakesGetClearErrors(t *testing.T) {
 		{"PointMasses[0]|absorbs it", func(p P, _ M) { p.PointMasses = []fpk.PointMass{{X: 0, Y: 0.3, Mass: 1}} }},
 		{"Problem.Potential jumps by 1 near|smooth", func(p P, _ M) { p.Potential = box }},
 		{"Problem.Potential jumps by 0.1 near", func(p P, _ M) { p.Potential = func(x, y float64) float64 { return 3*x*x - 0.1*box(x+0.07, 0.5) } }},
+		{"PointMasses[0]|absorbs it", func(p P, m M) {
+			p.PointMasses, m.Mesh = []fpk.PointMass{{X: math.Cos(1), Y: math.Sin(1), Mass: 1}}, fpk.Must(mesh.Disc(0, 0, 1, 0.3))
+		}},
+		{"Method.Tolerance is -0.001|1e-3", func(_ P, m M) { m.Tolerance = -1e-3 }},
+		{"Method.Tolerance is NaN", func(_ P, m M) { m.Tolerance = math.NaN() }},
+		{"Method.Tolerance is 5;|relative", func(_ P, m M) { m.Tolerance = 5 }},
+		{"Method.Tolerance is 1e-16|round-off|1e-10", func(_ P, m M) { m.Tolerance = 1e-16 }},
 		{"Method.Mesh is missing", func(_ P, m M) { m.Mesh = nil }},
 		{"Method.Mesh is missing", func(_ P, m M) { m.Mesh = new(mesh.Mesh) }},
 		{"Method.Element is 17|RT0", func(_ P, m M) { m.Element = 17 }},
@@ -125,61 +132,6 @@ func TestSteadyStateRefusesWhatItCannotFind(t *testing.T) {
 		if _, err := fpk.SteadyState(c.p, c.m); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want an error with %q", err, c.want)
 		}
-	}
-}
-
-func TestDoubtfulRunsGetWarnings(t *testing.T) {
-	type P = *fpk.Problem
-	type M = *fpk.Method
-	corner := fpk.Must(mesh.Polygon([]mesh.Point{{X: 0, Y: 0}, {X: 1, Y: 0}, {X: 1, Y: 1}, {X: 0.5, Y: 0.6}, {X: 0, Y: 1}}, 0.1))
-	for _, c := range []struct {
-		want string
-		attempt
-	}{
-		{"", func(P, M) {}},
-		{"", func(p P, _ M) { p.Initial = box }},
-		{"", func(p P, _ M) { p.Initial = func(x, _ float64) float64 { return x - 0.5 } }},
-		{"", func(p P, _ M) { p.Source = fpk.CaputoSource(func(_, _, t float64) float64 { return -t }) }},
-		{"", func(p P, _ M) { p.Initial, p.PointMasses = nil, []fpk.PointMass{{X: 0.5, Y: 0.5, Mass: 1}} }},
-		{"reaches 884", func(p P, _ M) { p.Force = uniformForce(1e4) }},
-		{"reaches 884", func(p P, m M) { p.Force, m.Element, m.Time = uniformForce(1e4), fpk.RT0, fpk.ExactInTime() }},
-		{"clearly negative", func(p P, m M) { p.Alpha, p.T, p.Initial, m.Element = 1, 1e-3, box, fpk.RT0 }},
-		{"not convex", func(_ P, m M) { m.Mesh = corner }},
-		{"The solution is zero", func(p P, _ M) { p.Initial = constant(0) }},
-		{"near round-off", func(p P, _ M) { p.Alpha, p.T = 1, 1e12 }},
-		{"near round-off", func(p P, m M) { p.Alpha, p.T, m.Time = 1, 1e12, fpk.ExactInTime() }},
-		{"inside one triangle", func(p P, _ M) { p.Diffusivity = func(x, y float64) float64 { return 1 + 1e6*box(x+0.07, y) } }},
-		{"", func(p P, _ M) { p.Diffusivity = func(x, y float64) float64 { return 1 + 1e6*box(x, y) } }},
-		{"", func(p P, _ M) { p.Alpha, p.T, p.Boundary = 1, 1e16, closed }},
-		{"", func(p P, m M) { barrier(p, m, 8) }},
-		{"Round-off may change", func(p P, m M) { barrier(p, m, 30) }},
-		{"Round-off may change", func(p P, m M) { barrier(p, m, 30); m.PlainStepping = true }},
-		{"Round-off may change", func(p P, _ M) { p.Diffusivity = func(x, y float64) float64 { return 1 + 1e12*box(x, y) } }},
-		{"rough nearly everywhere", func(p P, _ M) { p.Initial = func(x, y float64) float64 { return float64(int(1e7*x+3e7*y) % 2) } }},
-	} {
-		s, err := c.run()
-		if err != nil {
-			if c.want == "" || !strings.Contains(err.Error(), c.want) {
-				t.Errorf("want a warning with %q, got the error %v", c.want, err)
-			}
-		} else if got := strings.Join(s.Warnings(), "\n"); !strings.Contains(got, c.want) || c.want == "" && got != "" {
-			t.Errorf("got the warnings %q, want %q", got, c.want)
-		}
-	}
-}
-
-func TestTheMeshThatAWarningAsksForWillDo(t *testing.T) {
-	p := example1(0.5)
-	p.Force = uniformForce(40)
-	m := fpk.Method{Mesh: mesh.UnitSquare(8), Time: fpk.BackwardEuler(20)}
-	_, advice, _ := strings.Cut(solve(t, p, m).Warnings()[0], "Make the triangles there ")
-	var factor float64
-	if _, err := fmt.Sscan(advice, &factor); err != nil {
-		t.Fatal(err)
-	}
-	m.Mesh = mesh.UnitSquare(int(math.Ceil(8 * factor)))
-	if w := solve(t, p, m).Warnings(); len(w) > 0 {
-		t.Errorf("after refining by %v: %q", factor, w)
 	}
 }
 

@@ -97,7 +97,13 @@ func (s *Solution) Moment(weight func(x, y float64) float64) (Series, error) {
 
 // ValueAt returns u at a point, as [Field.At] gives it.
 func (s *Solution) ValueAt(x, y float64) (Series, error) {
-	return s.check.series(quantity{unit: perMass(1 / s.operator.Mesh.Area())}, func(r *run) (Series, error) { return r.valueAt(x, y) })
+	return s.check.series(quantity{unit: perMass(1 / s.operator.Mesh.Area())}, func(r *run) (Series, error) {
+		series, err := r.valueAt(x, y)
+		if err == nil && r.operator != s.operator {
+			r.addLayers(series, x, y)
+		}
+		return series, err
+	})
 }
 
 // Escaped returns the mass that has left through a part of the boundary, or

@@ -62,18 +62,19 @@ func (s sampledSource) input(ctx context.Context, d *discrete) (input, error) {
 	if err != nil {
 		return in, err
 	}
-	how := space.Sampling{Effort: d.care.effort(), Times: found.Shapes}
+	how := space.Sampling{Effort: d.care.effort()}
 	if d.care.thorough {
 		how.Restless = len(found.Shapes) == effort.Shapes
 	} else {
 		how.Search = min(how.Search, effort.Reads/8)
 	}
-	for _, t := range found.Shapes {
-		how.Weights = append(how.Weights, scan.Weight(t, d.ends()[0]))
-	}
-	sampler, err := space.NewSampler(ctx, o.Mesh, o.Element.Degree, how, s.f)
-	if err != nil {
-		return in, named(sourceName, err)
+	samplerFor := func(ctx context.Context, times []float64) (*space.Sampler, error) {
+		how := how
+		for _, t := range times {
+			how.Times, how.Weights = append(how.Times, t), append(how.Weights, scan.Weight(t, d.ends()[0]))
+		}
+		sampler, err := space.NewSampler(ctx, o.Mesh, o.Element.Degree, how, s.f)
+		return sampler, named(sourceName, err)
 	}
 	from := func(sampler *space.Sampler, perTriangle int) *evolve.Input {
 		return &evolve.Input{
@@ -87,8 +88,24 @@ func (s sampledSource) input(ctx context.Context, d *discrete) (input, error) {
 			},
 		}
 	}
+	sampler, err := samplerFor(ctx, found.Shapes)
+	if err != nil {
+		return in, err
+	}
 	in.Input, in.rough = *from(sampler, o.Element.Scalar), len(sampler.Rough) > 0
-	if sampler.Sketch != nil && !d.care.thorough {
+	switch {
+	case d.care.thorough: // the mesh's own points may meet a shape that the scan did not
+		in.Review = func(ctx context.Context, times []float64) (func(context.Context, float64, []float64) error, error) {
+			if how.Restless && in.rough {
+				return nil, nil
+			}
+			better, err := samplerFor(ctx, slices.Concat(found.Shapes, times[:min(len(times), effort.Shapes)]))
+			if err != nil || len(better.Rough) <= len(sampler.Rough) {
+				return nil, err
+			}
+			return from(better, o.Element.Scalar).Sample, nil
+		}
+	case sampler.Sketch != nil:
 		in.Sketch = from(sampler.Sketch, 1)
 		in.Smooth = func(ctx context.Context, t float64) (bool, error) {
 			smooth, err := sampler.Smooth(ctx, t)
@@ -142,15 +159,16 @@ func (s separableSource) input(ctx context.Context, d *discrete) (input, error) 
 	if err := d.reserve(8*float64(n)*float64(o.Size()), "the terms of the source"); err != nil {
 		return input{}, err
 	}
-	spaces := make([][]float64, n)
+	spaces, rough := make([][]float64, n), false
 	for i, term := range s {
-		var err error
-		if spaces[i], err = d.project(ctx, fmt.Sprintf("the Space of term %d of Problem.Source", i), term.Space); err != nil {
+		p, err := d.project(ctx, fmt.Sprintf("the Space of term %d of Problem.Source", i), term.Space)
+		if err != nil {
 			return input{}, err
 		}
+		spaces[i], rough = p.Coefficients, rough || p.Rough
 	}
 	coordinates, err := evolve.Orthonormalize(ctx, spaces)
-	in := input{points: n, terms: n, rough: true}
+	in := input{points: n, terms: n, rough: rough}
 	in.tracks = func(int) (int, func(int, float64) float64) {
 		return n, func(i int, t float64) float64 { return dense.Norm(coordinates[i]) * s[i].Time(t) }
 	}

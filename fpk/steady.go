@@ -76,7 +76,7 @@ func solveSteady(ctx context.Context, p Problem, m Method, c care) (*run, error)
 	}
 	x, err := evolve.Steady(ctx, d.inTime(p.T, nil))
 	switch {
-	case errors.Is(err, evolve.ErrTooSlow), errors.Is(err, hybrid.ErrSingular) && d.strongForce() == "":
+	case errors.Is(err, evolve.ErrTooSlow), errors.Is(err, hybrid.ErrSingular) && !d.strongForce():
 		return nil, errors.New("the steady state is lost in round-off: " + tooSlow)
 	case err != nil:
 		return nil, d.explain(err)

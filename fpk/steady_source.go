@@ -96,9 +96,9 @@ func (d *discrete) addLastingSource(ctx context.Context) error {
 	if errors.As(err, new(space.NotFinite)) {
 		return fmt.Errorf("%w, t = %.6g", err, when)
 	}
-	in := input{Input: evolve.Input{Name: sourceName, Size: len(load)}}
+	in := input{Input: evolve.Input{Name: sourceName, Size: len(load.Coefficients)}}
 	in.Sample = func(_ context.Context, _ float64, dst []float64) error {
-		dense.Axpy(factor, load, dst)
+		dense.Axpy(factor, load.Coefficients, dst)
 		return nil
 	}
 	in.tracks = func(count int) (int, func(int, float64) float64) {

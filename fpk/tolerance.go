@@ -7,8 +7,6 @@ import (
 	"math"
 
 	"github.com/fpklab/fpklab/fpk/internal/adapt"
-	"github.com/fpklab/fpklab/fpk/internal/dense"
-	"github.com/fpklab/fpklab/fpk/internal/doubt"
 	"github.com/fpklab/fpklab/fpk/internal/evolve"
 	"github.com/fpklab/fpklab/fpk/internal/hybrid"
 	"github.com/fpklab/fpklab/fpk/internal/space"
@@ -18,12 +16,9 @@ import (
 
 const (
 	// spaceShare is the part of a tolerance that the mesh gets if there are steps too.
-	spaceShare = 0.7
-	// A round of refinement aims below what is needed, by margin, and at no more
-	// than a gain of boldest.
-	margin, boldest = 0.85, 4
-	mostRounds      = 60
-	mostTriangles   = 2_000_000
+	spaceShare    = 0.7
+	mostTriangles = 2_000_000
+	mostUnstable  = 200_000 // the triangles up to which a failure from a strong force is met by refining
 )
 
 // adaptation is the search for a mesh and a number of steps that meet a tolerance.
@@ -32,6 +27,7 @@ type adaptation struct {
 	asked     Method
 	solve     solver
 	task      *progress.Task
+	scans     *scans
 	precision float64 // in time, of the runs on the way
 
 	// The last round's run, which has no error in time if the data allow that.
@@ -42,13 +38,24 @@ type adaptation struct {
 
 // meetTolerance returns the check of a run that is accurate enough.
 func meetTolerance(ctx context.Context, p Problem, m Method, solve solver) (*check, error) {
-	a := &adaptation{problem: p, asked: m, solve: solve, task: progress.Start("Refining to the tolerance")}
+	a := &adaptation{problem: p, asked: m, solve: solve, scans: new(scans), task: progress.Start("Refining to the tolerance")}
 	defer a.task.Done()
 	a.precision = min(max(m.Tolerance/300, evolve.Precision), 1e-5)
-	if err := a.refine(ctx); err != nil {
-		return nil, err
+	trial := Method{Mesh: m.Mesh, Element: m.Element, Time: ExactInTime()}
+	for {
+		if err := a.refine(ctx, trial); err != nil {
+			return nil, err
+		}
+		c, err := a.step(ctx)
+		if err != nil {
+			return nil, err
+		}
+		// Far more steps may bring out what the mesh was not made for.
+		if trial = a.check.base.method; trial.Time.steps == 0 || c.base.method.Time.steps <= 2*trial.Time.steps {
+			return c, nil
+		}
+		trial.Time = BDF2(c.base.method.Time.steps)
 	}
-	return a.step(ctx)
 }
 
 // unmet returns the error for a tolerance that is out of reach.
@@ -61,66 +68,58 @@ func (a *adaptation) unmet(reached float64, m Method, why error) error {
 }
 
 // refine finds the mesh.
-func (a *adaptation) refine(ctx context.Context) error {
-	m, goal := Method{Mesh: a.asked.Mesh, Element: a.asked.Element, Time: ExactInTime()}, a.asked.Tolerance
+func (a *adaptation) refine(ctx context.Context, m Method) error {
 	order, _ := m.Element.Orders()
-	var history []float64
-	for shared := new(scans); ; {
-		trouble, gap, err := a.round(ctx, &m, shared)
-		if err != nil && a.check != nil && ctx.Err() == nil {
+	plan := adapt.Plan{Order: order}
+	for {
+		trouble, gap, err := a.round(ctx, &m)
+		var cuts []int
+		switch goal := a.goal(m); {
+		case errors.Is(err, errStrongForce) && m.Mesh.NumTriangles() < mostUnstable:
+			cuts = a.problem.medium(m.Mesh).Stabilizing()
+		case err != nil && (a.check == nil || ctx.Err() != nil):
+			return err
+		case err != nil:
 			return a.unmet(a.error, a.check.base.method, fmt.Errorf("the next mesh failed: %w", err))
-		} else if err != nil {
-			return err
-		}
-		if a.asked.Time.steps > 0 || m.Time.steps > 0 {
-			goal = spaceShare * a.asked.Tolerance
-		}
-		if a.error <= goal {
+		case a.error <= goal:
 			return nil
-		}
-		history = append(history, a.error)
-		a.task.Set(max(a.task.Fraction(), min(0.9, math.Pow(goal/a.error, 1/float64(order)))))
-		shares, err := a.shares(gap, trouble)
-		if err != nil {
-			return err
-		}
-		if err := a.hopeless(history, adapt.Needed(shares, goal, order)); err != nil {
-			return a.unmet(a.error, m, err)
-		}
-		// The rounds that are left gain alike, so that the last is not a small one on a large mesh.
-		gain := a.error / (margin * goal)
-		gain = math.Pow(min(gain, 1e12), 1/math.Ceil(math.Log(min(gain, 1e12))/math.Log(min(boldest, math.Exp2(float64(order))))))
-		cuts := adapt.Cuts(shares, dense.Norm(roots(shares))/gain, order)
-		if n := len(history); n > 3 && history[n-1] > 0.8*history[n-4] && history[n-1] < 0.5 { // the blame must be misplaced
-			for t := range cuts {
-				cuts[t] = max(cuts[t], 1)
+		default:
+			a.task.Set(max(a.task.Fraction(), min(0.9, math.Pow(goal/a.error, 1/float64(order)))))
+			errors, err := a.errors(gap)
+			if err != nil {
+				return err
+			}
+			cuts = plan.Next(m.Mesh, errors, trouble, a.error, goal)
+			if err := a.hopeless(&plan); err != nil {
+				return a.unmet(a.error, m, err)
 			}
 		}
+		reached := m
 		if m.Mesh, _, err = m.Mesh.Bisect(cuts); err != nil {
-			return a.unmet(a.error, a.check.base.method, err)
+			return a.unmet(a.error, reached, err)
 		}
 	}
 }
 
-func roots(squares []float64) []float64 {
-	r := make([]float64, len(squares))
-	for i, v := range squares {
-		r[i] = math.Sqrt(v)
+// goal returns the error that the mesh may leave.
+func (a *adaptation) goal(m Method) float64 {
+	if a.asked.Time.steps > 0 || m.Time.steps > 0 {
+		return spaceShare * a.asked.Tolerance
 	}
-	return r
+	return a.asked.Tolerance
 }
 
 // round solves on one mesh and measures the error in space. If the data defeat
 // ExactInTime, it gives the method steps.
-func (a *adaptation) round(ctx context.Context, m *Method, shared *scans) (trouble adapt.Trouble, gap comparison, err error) {
+func (a *adaptation) round(ctx context.Context, m *Method) (trouble adapt.Trouble, gap comparison, err error) {
 	if trouble, err = a.problem.trouble(ctx, m.Mesh); err != nil {
 		return trouble, gap, err
 	}
 	a.better = nil
-	how := care{thorough: true, scans: shared, rough: trouble.RoughTriangles(nil), precision: a.precision}
+	how := care{thorough: true, scans: a.scans, rough: trouble.RoughTriangles(nil), precision: a.precision, basis: 2 * patientBasis}
 	r, err := a.solve(ctx, a.problem, *m, how)
 	if errors.Is(err, evolve.ErrIrreducible) {
-		m.Time = BDF2(int(min(max(64, 2*shared.finestSteps(a.problem.T)), 20_000)))
+		m.Time = BDF2(int(min(max(64, 2*a.scans.finestSteps(a.problem.T)), 20_000)))
 		r, err = a.solve(ctx, a.problem, *m, how)
 	}
 	if err != nil {
@@ -137,10 +136,9 @@ func (a *adaptation) round(ctx context.Context, m *Method, shared *scans) (troub
 	return trouble, gap, err
 }
 
-// hopeless says why further rounds would be in vain, if they would. They would
-// need the given number of triangles.
-func (a *adaptation) hopeless(history []float64, needed float64) error {
-	b, n := a.check.base, len(history)
+// hopeless says why further rounds would be in vain, if they would.
+func (a *adaptation) hopeless(plan *adapt.Plan) error {
+	b, needed := a.check.base, plan.Needed()
 	m, e := b.method.Mesh, b.method.Element
 	// The check takes the most memory: the higher element, and a basis of some twenty states.
 	perTriangle := (hybrid.Bytes(a.better.operator.Mesh, a.better.operator.Element)/float64(a.better.operator.Mesh.NumTriangles()) + 3000) * 1.3
@@ -152,21 +150,21 @@ func (a *adaptation) hopeless(history []float64, needed float64) error {
 	if e != RT2 {
 		remedy += ", or take the element fpk.RT2"
 	}
-	switch settled := n >= 3 && a.error < doubt.Threshold; {
+	switch {
 	case len(b.standing) > 0:
 		return errors.New("no mesh would mend it. " + b.standing[0])
 	case a.better.lost(b.end()) && b.lost(b.end()):
 		return errors.New("the solution has fallen to round-off by then; lower Problem.T")
-	case float64(m.NumTriangles()) > most, settled && needed > 2*most:
+	case float64(m.NumTriangles()) > most, needed > 2*most:
 		return fmt.Errorf("it would take about %.1e triangles, where the limit is %.1e with %s of memory; %s", max(needed, float64(m.NumTriangles())), most, memory.Format(memory.Limit()), remedy)
-	case n >= mostRounds, n > 8 && a.error < 0.5 && a.error > 0.8*history[n-8]:
+	case plan.Stalled():
 		return errors.New("refining no longer lowers it, as happens at the level of round-off or with noisy data; raise the tolerance")
 	}
 	return nil
 }
 
-// shares returns what each triangle adds to the square of the relative error.
-func (a *adaptation) shares(gap comparison, trouble adapt.Trouble) ([]float64, error) {
+// errors says where the last round's error comes from.
+func (a *adaptation) errors(gap comparison) (adapt.Errors, error) {
 	b, n := a.check.base, len(gap.gaps)
 	e := adapt.Errors{Local: make([]float64, n), Flux: make([]float64, n)}
 	scale := max(gap.scale, 1e-300, gap.scale*gap.relative())
@@ -189,23 +187,27 @@ func (a *adaptation) shares(gap comparison, trouble adapt.Trouble) ([]float64, e
 			return flux
 		}).at(fraction*b.end(), b, a.better)
 		if before = fraction; err != nil {
-			return nil, err
+			return e, err
 		}
 	}
-	return adapt.Shares(b.method.Mesh, e, trouble), nil
+	return e, nil
 }
 
 // step solves on the last mesh as the user asked, with as many steps as it takes.
 func (a *adaptation) step(ctx context.Context) (*check, error) {
 	last, m := a.check.base, a.asked
 	how, exact := last.care, &reference{run: last}
-	how.precision, a.better = 0, nil
+	how.precision, how.basis, a.better = 0, 0, nil
 	m.Mesh, m.Tolerance = last.method.Mesh, 0
-	if m.Time.steps == 0 {
+	if m.Time.name == "" {
 		m.Time = last.method.Time
 	}
 	for allowed := a.asked.Tolerance - a.error; ; {
 		r, err := a.solve(ctx, a.problem, m, how)
+		if errors.Is(err, evolve.ErrIrreducible) && a.asked.Time.name == "" { // to full precision, that is
+			how.precision = a.precision
+			r, err = a.solve(ctx, a.problem, m, how)
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -215,6 +217,7 @@ func (a *adaptation) step(ctx context.Context) (*check, error) {
 			return c, nil
 		}
 		if !last.exactInTime() {
+			c.needsSteps.Store(true)
 			if exact, err = c.solveExact(ctx); err != nil {
 				return nil, err
 			}
@@ -226,7 +229,7 @@ func (a *adaptation) step(ctx context.Context) (*check, error) {
 		if c.known.Time = gap.relative(); c.known.Time <= allowed {
 			return c, nil
 		}
-		factor := math.Pow(min(c.known.Time, 1)/(margin*allowed), 1/float64(m.Time.order))
+		factor := math.Pow(min(c.known.Time, 1)/(adapt.Margin*allowed), 1/float64(m.Time.order))
 		next, steps := m, math.Ceil(float64(m.Time.steps)*max(factor, 1.25))
 		next.Time = m.Time.WithSteps(int(min(steps, MaxSteps)))
 		if steps > 2*MaxSteps && c.known.Time < 0.1 || m.Time.steps == MaxSteps {

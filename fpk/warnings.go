@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/fpklab/fpklab/fpk/internal/adapt"
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/doubt"
 	"github.com/fpklab/fpklab/fpk/internal/evolve"
@@ -94,7 +95,11 @@ func unchecked(subject string, err error) []string {
 	if errors.Is(err, errChanged) {
 		return nil
 	}
-	return []string{fmt.Sprintf("%s may be wrong, and could not be checked: %v.", subject, err)}
+	verdict := "may be wrong"
+	if errors.Is(err, errStrongForce) {
+		verdict = "may have no correct digit"
+	}
+	return []string{fmt.Sprintf("%s %s, and could not be checked: %v.", subject, verdict, err)}
 }
 
 func (c *check) fieldDoubts(name string, compare comparer, t float64) doubts {
@@ -109,8 +114,9 @@ func (c *check) fieldDoubts(name string, compare comparer, t float64) doubts {
 		found, err := guarded(func() ([]string, error) { return c.judgeField(subject, name == "u", compare, t) })
 		if err != nil {
 			found = unchecked(subject, err)
-		} else if name == "u" && found == nil && t > 0 {
-			found, _ = guarded(func() ([]string, error) { return c.judgeTransport(t) })
+		} else if name == "u" && t > 0 {
+			also, _ := guarded(func() ([]string, error) { return c.judgeTransport(t) })
+			found = append(found, also...)
 		}
 		return slices.Concat(b.standing, found)
 	})
@@ -156,14 +162,14 @@ func (c *check) judgeField(subject string, isU bool, compare comparer, t float64
 	return []string{doubt.OfField(subject, gap.relative(), why)}, err
 }
 
-// judgeTransport warns if the diffusivity is rough inside triangles and the mean
-// flux is off. A thin channel can carry far too little while u is right.
+// judgeTransport warns if the diffusivity jumps where the mesh cannot follow it and
+// the mean flux is off. A thin channel can carry far too little while u is right.
 func (c *check) judgeTransport(t float64) ([]string, error) {
 	b := c.base
 	if b.problem.Diffusivity == nil {
 		return nil, nil
 	}
-	if trouble, err := c.trouble(); len(trouble.Rough) == 0 || err != nil {
+	if trouble, err := c.trouble(); len(trouble.Rough) == 0 && !slices.ContainsFunc(trouble.Corners, adapt.Corner.Junction) || err != nil {
 		return nil, err
 	}
 	better, err := c.better()
@@ -178,7 +184,7 @@ func (c *check) judgeTransport(t float64) ([]string, error) {
 	if err != nil || gap.relative() < doubt.Threshold {
 		return nil, err
 	}
-	return []string{fmt.Sprintf("u is about right, but the mean flux is about %s off, because Problem.Diffusivity changes within triangles. Let the mesh's edges follow its jumps, or take a finer mesh.", doubt.Size(gap.relative()))}, nil
+	return []string{fmt.Sprintf("The mean flux is about %s off, because the mesh is too coarse for the jumps of Problem.Diffusivity. Let its edges follow them, and refine it there.", doubt.Size(gap.relative()))}, nil
 }
 
 func (c *check) cause(inSpace, inTime float64, atEnd bool) doubt.Cause {

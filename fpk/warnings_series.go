@@ -111,7 +111,7 @@ func (c *check) judgeSeries(q quantity, s Series, read func(*run) (Series, error
 		return verdict, failure
 	}
 	inSpace, inTime := errors(exact.run, truth.run), errors(b, exact.run)
-	return doubt.OfSeries(s.Name, s.T, total, func(from, to int) doubt.Cause {
-		return c.cause(slices.Max(inSpace[from:to]), slices.Max(inTime[from:to]), to == len(total))
+	return doubt.OfSeries(s.Name, s.T, total, func(worst, last int) doubt.Cause {
+		return c.cause(max(inSpace[worst], inSpace[last]), max(inTime[worst], inTime[last]), last == len(total)-1)
 	}), err
 }

@@ -94,3 +94,6 @@ func jumps(m *mesh.Mesh, edge int, kappa func(x, y float64) float64) bool {
 	left, right := kappa(x-dx, y-dy), kappa(x+dx, y+dy)
 	return max(left, right) > contrast*min(left, right)
 }
+
+// Junction reports whether materials meet at the corner.
+func (c Corner) Junction() bool { return c.Exponent == junction }

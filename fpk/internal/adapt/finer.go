@@ -14,6 +14,8 @@ type Trouble struct {
 	Corners []Corner
 	Masses  []mesh.Point
 	Rough   []space.Leaf // of the coefficients
+	// Channel returns the width of a thin conductor at one of those, if it is below reach.
+	Channel func(l space.Leaf, reach float64) float64
 }
 
 // spot is a point toward which the triangles are halved in size a number of times.
@@ -26,6 +28,7 @@ type spot struct {
 const (
 	// Halvings toward a point mass, a rough cell and a curved rim.
 	forMass, forRough, forRim = 3, 3, 2
+	roomForSpots              = 12_000 // the triangles past which spots get no more
 	// The error that a corner spreads is to fall by two to this power.
 	cornerGain, mostHalvings = 6, 14
 )
@@ -38,7 +41,7 @@ func Finer(m *mesh.Mesh, everywhere int, trouble Trouble) (fine *mesh.Mesh, pare
 	if m.Curved() {
 		rim = max(forRim, everywhere+1)
 	}
-	most := m.NumTriangles()<<(2*everywhere)*3/2 + 6000
+	most := m.NumTriangles()<<(2*everywhere)*3/2 + roomForSpots
 	fine = m
 	for round := 0; ; round++ {
 		spots = slices.DeleteFunc(spots, func(s spot) bool { return s.halvings <= round })
@@ -96,7 +99,11 @@ func (trouble Trouble) spots(m *mesh.Mesh) (spots []spot) {
 	for _, l := range trouble.Rough {
 		if l.Level > 0 || l.Rough {
 			x, y := l.On(m).Map(0.31, 0.37)
-			spots = append(spots, spot{l.Triangle, mesh.Point{X: x, Y: y}, min(int(-math.Log2(l.Scale())+0.5)-1, forRough)})
+			n, h := min(int(-math.Log2(l.Scale())+0.5)-1, forRough), space.Triangle(m, l.Triangle).Diameter()
+			if width := trouble.Channel(l, h/2); width < h {
+				n = max(n, int(math.Ceil(math.Log2(2*h/width))))
+			}
+			spots = append(spots, spot{l.Triangle, mesh.Point{X: x, Y: y}, n})
 		}
 	}
 	return spots

@@ -18,19 +18,19 @@ type Errors struct {
 	Flux   []float64
 }
 
-// Shares divides the square of the error among the triangles that cause it.
-func Shares(m *mesh.Mesh, e Errors, trouble Trouble) []float64 {
+// blame divides the square of the error among the triangles that cause it.
+func blame(m *mesh.Mesh, e Errors, trouble Trouble) []float64 {
 	shares, sum := influence(m, trouble), 0.0
 	for t := range shares {
 		shares[t] *= e.Flux[t]
 		sum += shares[t]
 	}
 	for t, local := range e.Local {
-		blame := 1 / float64(len(shares))
+		part := 1 / float64(len(shares))
 		if sum > 0 {
-			blame = shares[t] / sum
+			part = shares[t] / sum
 		}
-		shares[t] = local*local + blame*e.Spread*e.Spread
+		shares[t] = local*local + part*e.Spread*e.Spread
 	}
 	return shares
 }
@@ -73,10 +73,10 @@ func influence(m *mesh.Mesh, trouble Trouble) []float64 {
 // its pieces is too uneven to predict.
 const mostCuts = 5
 
-// Cuts returns how often to bisect each triangle so that the error falls to the
+// cutsFor returns how often to bisect each triangle so that the error falls to the
 // target with the fewest triangles, which then have equal shares. It supposes
 // that the error is of the given order in their size.
-func Cuts(shares []float64, target float64, order int) []int {
+func cutsFor(shares []float64, target float64, order int) []int {
 	cuts, logs := make([]int, len(shares)), make([]float64, len(shares))
 	lo, hi := math.Inf(1), math.Inf(-1)
 	for t, share := range shares {
@@ -99,13 +99,4 @@ func Cuts(shares []float64, target float64, order int) []int {
 	}
 	predict(lo)
 	return cuts
-}
-
-// Needed returns the number of triangles that the target would take, at best.
-func Needed(shares []float64, target float64, order int) float64 {
-	p, sum := float64(order), 0.0
-	for _, share := range shares {
-		sum += math.Pow(share, 1/(p+1))
-	}
-	return math.Pow(sum, (p+1)/p) / math.Pow(target, 2/p)
 }

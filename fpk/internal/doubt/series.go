@@ -143,8 +143,8 @@ type Verdict struct {
 }
 
 // OfSeries judges the relative errors of a series. The function cause explains
-// those of the levels in a range.
-func OfSeries(name string, times, errors []float64, cause func(from, to int) Cause) (v Verdict) {
+// those of the worst level and of the last in doubt.
+func OfSeries(name string, times, errors []float64, cause func(worst, last int) Cause) (v Verdict) {
 	first, end, count := -1, 0, 0
 	for n, e := range errors {
 		if e < Threshold {
@@ -163,7 +163,7 @@ func OfSeries(name string, times, errors []float64, cause func(from, to int) Cau
 	if count == 0 {
 		return v
 	}
-	last, worst, why := len(times)-1, Size(slices.Max(errors)), cause(first, end)
+	last, worst, why := len(times)-1, Size(slices.Max(errors)), cause(slices.Index(errors, slices.Max(errors)), end-1)
 	if !strings.HasPrefix(name, "u(") {
 		name = "The " + name
 	}
@@ -189,17 +189,16 @@ func OfSeries(name string, times, errors []float64, cause func(from, to int) Cau
 	return v
 }
 
+// describe gives the times in doubt, with enough digits to tell them apart.
 func (v Verdict) describe() string {
-	if n := len(v.Stretches); n > 3 {
-		return fmt.Sprintf("at times from t = %.3g to %.3g", v.Stretches[0].From, v.Stretches[n-1].To)
+	from, to := v.Stretches[0].From, v.Stretches[len(v.Stretches)-1].To
+	if from == to {
+		return fmt.Sprintf("at t = %.3g", from)
 	}
-	var parts []string
-	for _, s := range v.Stretches {
-		if s.From == s.To {
-			parts = append(parts, fmt.Sprintf("at t = %.3g", s.From))
-		} else {
-			parts = append(parts, fmt.Sprintf("from t = %.3g to %.3g", s.From, s.To))
-		}
+	digits := max(3, 2+int(math.Log10(to/(to-from))))
+	text := fmt.Sprintf("from t = %.*g to %.*g", digits, from, digits, to)
+	if len(v.Stretches) > 1 {
+		return "at times " + text
 	}
-	return strings.Join(parts, " and ")
+	return text
 }

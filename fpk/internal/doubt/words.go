@@ -19,7 +19,7 @@ const hopeless = 0.5
 func Size(e float64) string {
 	switch {
 	case !(e < 100):
-		return "over 10000%"
+		return fmt.Sprintf("%.0e%%", 100*e)
 	case e >= 0.0995:
 		unit := math.Pow(10, math.Floor(math.Log10(100*e))-1)
 		return fmt.Sprintf("%.0f%%", unit*math.Round(100*e/unit))

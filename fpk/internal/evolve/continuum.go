@@ -76,8 +76,9 @@ func (c *continuum) frequencies() (points []complex128) {
 // maxSpans bounds the work on an input that never becomes smooth.
 const maxSpans = 2048
 
-// firstSpans returns spans that shrink toward 0 and toward each event.
-func (c *continuum) firstSpans(events []scan.Event) (spans []span) {
+// firstSpans returns spans that shrink toward 0 and toward each event, there down
+// to the given length.
+func (c *continuum) firstSpans(events []scan.Event, shortest float64) (spans []span) {
 	var pending []span
 	for i := 31; i > 0; i-- {
 		pending = append(pending, span{float64(i) / 32, 5})
@@ -90,7 +91,7 @@ func (c *continuum) firstSpans(events []scan.Event) (spans []span) {
 		s := pending[0]
 		tooLong := func(e scan.Event) bool {
 			const near = 0x1p-44
-			t, longest := e.Time/c.end, max(32*e.Scale/c.end, 0x1p-30)
+			t, longest := e.Time/c.end, max(32*e.Scale/c.end, shortest)
 			if t < s.start+near || t > s.end()-near { // a jump at an end is no harm, but may start a pulse
 				longest = max(longest, 0x1p-10)
 			}
@@ -107,12 +108,13 @@ func (c *continuum) firstSpans(events []scan.Event) (spans []span) {
 
 // sample halves spans until a polynomial fits the input on each.
 func (c *continuum) sample(ctx context.Context, in Input, limit rankLimit, progress func(float64)) ([][]float64, []signal, error) {
-	into, pending := newCompressor(in.Size, limit), c.firstSpans(in.Events)
+	into, pending := newCompressor(in.Size, limit), c.firstSpans(in.Events, max(limit.compression, 0x1p-30))
 	type fitted struct {
 		span
 		first int // its first sample
 	}
 	var kept []fitted
+	var times []float64 // of the samples
 	rule := interpolation()
 	for tried := 0; len(pending) > 0; {
 		spans := pending[:min(len(pending), into.rows/degree)]
@@ -121,10 +123,15 @@ func (c *continuum) sample(ctx context.Context, in Input, limit rankLimit, progr
 			return nil, nil, fmt.Errorf("%s changes too fast or too often in time: %w", in.Name, ErrIrreducible)
 		}
 		first := len(into.coordinates)
+		for _, s := range spans {
+			for _, node := range rule.nodes {
+				times = append(times, c.end*(s.start+s.length()*node.t))
+			}
+		}
 		err := into.add(ctx, len(spans)*degree, func(row int, dst []float64) (float64, float64, error) {
 			s := spans[row/degree]
 			if s.start > 0 || in.Kind != Rate {
-				return s.start, c.slack(s), in.Sample(ctx, c.end*(s.start+s.length()*rule.nodes[row%degree].t), dst)
+				return s.start, c.slack(s), in.Sample(ctx, times[first+row], dst)
 			}
 			if row%degree > 0 { // the first sample is the mean, and stands for the whole span
 				clear(dst)
@@ -160,6 +167,16 @@ func (c *continuum) sample(ctx context.Context, in Input, limit rankLimit, progr
 	}
 	slices.SortFunc(kept, func(a, b fitted) int { return cmp.Compare(a.start, b.start) })
 	vectors, columns, err := into.finish(ctx)
+	if in.Review != nil && len(vectors) > 0 && err == nil {
+		telling := make([]float64, len(into.pivots))
+		for i, pivot := range into.pivots {
+			telling[i] = times[pivot]
+		}
+		if in.Sample, err = in.Review(ctx, telling); in.Sample != nil && err == nil {
+			in.Review = nil
+			return c.sample(ctx, in, limit, progress)
+		}
+	}
 	var signals []signal
 	for _, coordinates := range columns {
 		s := signal{kind: in.Kind, values: make([]float64, len(kept)*degree)}

@@ -62,6 +62,9 @@ type Input struct {
 	Smooth func(ctx context.Context, t float64) (bool, error)
 	// Events are the sudden changes that a run exact in time must not step over.
 	Events []scan.Event
+	// Review, if not nil, is told by such a run of times that span the samples. It
+	// may return a better Sample, with which they are taken again.
+	Review func(ctx context.Context, times []float64) (better func(ctx context.Context, t float64, dst []float64) error, err error)
 }
 
 // Problem is one run.
@@ -79,6 +82,7 @@ type Problem struct {
 
 	Tolerance float64 // of the reduction, relative; 0 stands for Precision
 	Earliest  float64 // the fraction of T from which a run exact in time is right; at most Window
+	MaxBasis  int     // of one term, and the rank of one input, if it is to be less than usual
 }
 
 // Precision is the usual relative error of a reduction.
@@ -105,6 +109,7 @@ const fewSteps = 10
 // Run solves the problem.
 func Run(ctx context.Context, p Problem) (*Result, error) {
 	p.Tolerance = cmp.Or(p.Tolerance, Precision)
+	p.MaxBasis = min(cmp.Or(p.MaxBasis, maxBasis), maxBasis)
 	if p.Order == 0 {
 		return reduce(ctx, p, newContinuum(p.Alpha, p.T, min(cmp.Or(p.Earliest, Window), Window)), math.MaxInt)
 	}

@@ -15,8 +15,7 @@ const (
 	// solution then, or roundOff times the data up to then.
 	roundOff = 1e-15
 
-	maxRank  = 400 // of one input
-	maxBasis = 400 // of one term
+	maxBasis = 400 // of one term, and the rank of one input
 )
 
 // reduction is the state of one reduced run.
@@ -80,7 +79,7 @@ func (r *reduction) split(ctx context.Context) error {
 	var lifted []signal
 	for i, in := range r.Inputs {
 		affordable := int(r.Memory / (8 * 8 * float64(r.Size+r.StateSize)))
-		vectors, signals, err := r.clock.sample(ctx, in, rankLimit{max(1, min(maxRank, r.budget/5, affordable)), r.Tolerance / 10}, func(fraction float64) {
+		vectors, signals, err := r.clock.sample(ctx, in, rankLimit{max(1, min(r.MaxBasis, r.budget/5, affordable)), r.Tolerance / 10}, func(fraction float64) {
 			r.done = max(r.done, 0.5*(float64(i)+fraction)/float64(len(r.Inputs)))
 			r.Progress(r.done)
 		})
@@ -170,7 +169,7 @@ func (r *reduction) grow(ctx context.Context) error {
 			if m >= t.least {
 				continue
 			}
-			if m == maxBasis {
+			if m == r.MaxBasis {
 				return ErrIrreducible
 			}
 			short = append(short, t)

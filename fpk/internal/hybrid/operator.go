@@ -295,21 +295,19 @@ func (o *Operator) Flux(x []float64) (fx, fy space.Function) {
 	return fx, fy
 }
 
-// Mismatch returns the root mean square difference between u and λ on each edge of
-// triangle t. Since the true u is continuous, it shows a layer that is too thin
-// for the triangle.
-func (o *Operator) Mismatch(t int, x []float64) (jumps [3]float64) {
+// Mismatch returns the Legendre coefficients of λ - u on each edge of triangle t.
+// Since the true u is continuous, they show a layer that is too thin for the triangle.
+func (o *Operator) Mismatch(t int, x []float64) (jumps [3][element.MaxEdge]float64) {
 	e := o.Element
 	var lambda [3 * element.MaxEdge]float64
 	o.links[t].gather(e.Edge, x[o.Size():], lambda[:])
 	u, root, traces := x[t*e.Scalar:][:e.Scalar], math.Sqrt(space.Triangle(o.Mesh, t).Area()), element.Traces()
 	for k := range jumps {
 		for j := range e.Edge {
-			d := lambda[k*e.Edge+j]
+			jumps[k][j] = lambda[k*e.Edge+j]
 			for a, v := range u {
-				d -= traces[k][j][a] * v / root
+				jumps[k][j] -= traces[k][j][a] * v / root
 			}
-			jumps[k] = math.Hypot(jumps[k], d)
 		}
 	}
 	return jumps

@@ -6,6 +6,7 @@ package medium
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/element"
 	"github.com/fpklab/fpklab/fpk/internal/hybrid"
@@ -125,4 +126,27 @@ func dot(a, b *[nodes]float64) (sum float64) {
 		sum += v * b[i]
 	}
 	return sum
+}
+
+// Stabilizing returns how often to bisect each triangle so that drift dominates
+// diffusion less within it.
+func (p *Medium) Stabilizing() []int {
+	cuts, sample := make([]int, p.Mesh.NumTriangles()), p.Sampler()
+	var c hybrid.Coefficients
+	peclets := make([]float64, len(cuts))
+	for t := range cuts {
+		shape := space.Triangle(p.Mesh, t)
+		if sample(shape, &c) == nil {
+			for q, kappa := range c.Kappa {
+				peclets[t] = max(peclets[t], math.Hypot(c.Fx[q], c.Fy[q])*shape.Diameter()/(2*kappa))
+			}
+		}
+	}
+	worst := slices.Max(peclets)
+	for t, peclet := range peclets {
+		if peclet >= worst/2 {
+			cuts[t] = 2
+		}
+	}
+	return cuts
 }

@@ -17,12 +17,43 @@ type Projection struct {
 	Function
 	// Resolved is false if the function is rough nearly everywhere, as noise is.
 	Resolved bool
+	Rough    bool // somewhere
 }
 
 // Project returns the L² projection of f.
 func Project(ctx context.Context, m *mesh.Mesh, degree int, effort Effort, f func(x, y float64) float64) (Projection, error) {
-	integrals, resolved, err := projector(m, degree, effort, f).Run(ctx)
-	return Projection{Function{m, degree, integrals}, resolved}, err
+	s, rough := projector(m, degree, effort, f), false
+	s.Leaf = func(l Leaf) { rough = rough || l.Level > 0 }
+	integrals, resolved, err := s.Run(ctx)
+	return Projection{Function{m, degree, integrals}, resolved, rough}, err
+}
+
+// Detail is what a projection leaves out on one triangle.
+type Detail struct {
+	Norm       float64 // in L²
+	Wavenumber float64 // a generous one for it, from the smallest cell that it took
+}
+
+// Details returns what the projection p of f leaves out, where that is much.
+func Details(ctx context.Context, p Function, effort Effort, f func(x, y float64) float64) ([]Detail, error) {
+	const smoothPhase = 0.3 // of a wave over a cell on which it passes for a quartic
+	details, scale := make([]Detail, p.Mesh.NumTriangles()), Norm(p)/math.Sqrt(p.Mesh.Area())
+	if scale == 0 {
+		return details, nil
+	}
+	s := projector(p.Mesh, 0, effort, func(x, y float64) float64 { v := f(x, y) / scale; return v * v })
+	s.Leaf = func(l Leaf) {
+		d := &details[l.Triangle]
+		d.Wavenumber = max(d.Wavenumber, smoothPhase/l.On(p.Mesh).Diameter())
+	}
+	squares, _, err := s.Run(ctx)
+	for t := 0; t < len(details) && err == nil; t++ {
+		whole, held := Function{p.Mesh, 0, squares}.IntegralOver(t), dense.Norm(p.On(t))/scale
+		if rest := whole - held*held; rest > 1e-3*whole {
+			details[t].Norm = scale * math.Sqrt(rest)
+		}
+	}
+	return details, err
 }
 
 // Integrate returns the integral of f, and a bound on its error that treats the

@@ -43,7 +43,8 @@ const (
 	// misfit is the error of the usual rule on a triangle, relative to the root mean
 	// square of the function, above which the triangle gets its own.
 	misfit = 1e-4
-	// fineMesh is the number of triangles from which cheaper rules are tried.
+	// fineMesh is the least number of triangles on which cheaper rules are tried. A
+	// thorough search keeps at least the points that any coarser mesh has.
 	fineMesh = 8192
 )
 
@@ -74,7 +75,7 @@ func NewSampler(ctx context.Context, m *mesh.Mesh, degree int, how Sampling, f f
 	mixture := func(x, y float64) (sum float64) {
 		for k, t := range how.Times {
 			if v := f(x, y, t); float.Finite(v) {
-				sum += how.Weights[k] / (1 + 0.0731*float64(k)) * v
+				sum += how.Weights[k] / math.Sqrt(1+0.37*float64(k)) * v
 			}
 		}
 		return sum
@@ -93,7 +94,8 @@ func NewSampler(ctx context.Context, m *mesh.Mesh, degree int, how Sampling, f f
 	}
 	s.f = func(x, y, _ float64) float64 { return mixture(x, y) }
 	size, gaps := dense.Norm(careful), make([]float64, len(careful))
-	if len(leaves) == 0 && count >= fineMesh {
+	fine := len(leaves) == 0 && count >= max(fineMesh, how.Search*5/4)
+	if fine {
 		err = s.with(element.Degree5, n).At(ctx, 0, gaps)
 	} else {
 		err = s.At(ctx, 0, gaps)
@@ -103,7 +105,7 @@ func NewSampler(ctx context.Context, m *mesh.Mesh, degree int, how Sampling, f f
 	switch {
 	case err != nil:
 		return nil, err
-	case len(leaves) == 0 && count >= fineMesh && dense.Norm(gaps) < agreement*size:
+	case fine && dense.Norm(gaps) < agreement*size:
 		s = s.with(element.Degree5, n)
 		s.Sketch = s.with(element.Rule{{R: 1.0 / 3, S: 1.0 / 3, W: 1}}, 1)
 	case resolved:
