@@ -13,6 +13,10 @@ import (
 // The method is newest vertex bisection, so triangles do not grow thinner
 // however often it is repeated. The boundary parts stay as they are. On a [Disc]
 // new boundary points are put on the circle, so that the domain grows rounder.
+//
+// On an [Interval], cell i is halved as often as the greater of cuts[2i] and
+// cuts[2i+1], and its neighbours until they are at most about twice as long. The
+// first half of its new triangles have the parent 2i, and the others 2i+1.
 func (m *Mesh) Bisect(cuts []int) (fine *Mesh, parents []int, err error) {
 	if len(cuts) != len(m.triangles) {
 		return nil, nil, fmt.Errorf("mesh.Bisect: there are %d numbers of cuts for %s", len(cuts), count(len(m.triangles), "triangle"))
@@ -27,6 +31,12 @@ func (m *Mesh) Bisect(cuts []int) (fine *Mesh, parents []int, err error) {
 	}
 	if err := checkCount(least); err != nil {
 		return nil, nil, fmt.Errorf("mesh.Bisect: %w", err)
+	}
+	if m.Dimension() == 1 {
+		if fine, parents, err = m.halveCells(m.gradedHalvings(cuts)); err != nil {
+			return nil, nil, fmt.Errorf("mesh.Bisect: %w", err)
+		}
+		return fine, parents, nil
 	}
 	for fine = m; slices.ContainsFunc(cuts, func(n int) bool { return n > 0 }); {
 		var pieces []piece
@@ -59,7 +69,7 @@ func (m *Mesh) base(t int32) int {
 }
 
 // edgesToCut marks the edges for up to two cuts of each triangle. A triangle
-// with any edge marked must have its base marked too.
+// with any edge marked must have its base marked too, and so must an edge's twin.
 func (m *Mesh) edgesToCut(cuts []int) []bool {
 	marked := make([]bool, len(m.edges))
 	var pending []int32
@@ -78,6 +88,12 @@ func (m *Mesh) edgesToCut(cuts []int) []bool {
 			for _, side := range m.edgeTriangles[e] {
 				if side >= 0 {
 					pending = append(pending, m.triangleEdges[side][m.base(side)])
+					continue
+				}
+				for _, pairs := range []pairing{m.twins, m.links} {
+					if twin, ok := pairs[e]; ok {
+						pending = append(pending, twin)
+					}
 				}
 			}
 		}
@@ -103,7 +119,7 @@ func (m *Mesh) cut(marked []bool) (*Mesh, []piece, error) {
 		p := midpoint(m.points[v[0]], m.points[v[1]])
 		if total++; m.edgeTriangles[e][1] >= 0 {
 			total++
-		} else if m.rim != nil {
+		} else if m.rim != nil && m.Twin(e) < 0 {
 			p = m.rim.nearest(p)
 		}
 		middles[e], points = int32(len(points)), append(points, p)

@@ -53,9 +53,12 @@ func (m *Mesh) WithPart(name string, in func(x, y float64) bool) (*Mesh, error) 
 	}
 	var chosen []int32
 	for _, e := range m.boundary {
-		if p := midpoint(m.points[m.edges[e][0]], m.points[m.edges[e][1]]); in(p.X, p.Y) {
+		if p := m.shown(midpoint(m.points[m.edges[e][0]], m.points[m.edges[e][1]])); in(p.X, p.Y) {
 			chosen = append(chosen, e)
 		}
+	}
+	if len(chosen) == 0 && m.Dimension() == 1 {
+		return nil, fmt.Errorf("mesh.WithPart: part %q is empty: the function is false at both ends, x = %.12g and x = %.12g", name, m.bounds.lo.X, m.bounds.hi.X)
 	}
 	if len(chosen) == 0 {
 		return nil, fmt.Errorf("mesh.WithPart: part %q is empty: the function is false at the midpoints of all %d boundary edges, which lie between %v and %v; "+
@@ -68,7 +71,9 @@ func (m *Mesh) WithPart(name string, in func(x, y float64) bool) (*Mesh, error) 
 	for other, edges := range m.parts {
 		named.addPart(other, slices.DeleteFunc(slices.Clone(edges), func(e int32) bool { return has(chosen, e) }))
 	}
-	named.measureMisfits(m, name, chosen, in)
+	if m.Dimension() == 2 {
+		named.measureMisfits(m, name, chosen, in)
+	}
 	return &named, nil
 }
 
@@ -101,6 +106,9 @@ func quoted(names []string) string {
 // Convex reports whether the domain is convex, to within rounding. One with a
 // hole or in several pieces is not.
 func (m *Mesh) Convex() bool {
+	if m.Dimension() == 1 {
+		return true
+	}
 	chains := m.chains()
 	if len(chains) != 1 {
 		return false
@@ -116,16 +124,21 @@ func (m *Mesh) Convex() bool {
 	return true
 }
 
+// directed returns the points of an edge so that its first triangle is on the left.
+func (m *Mesh) directed(e int32) (from, to int32) {
+	t := m.edgeTriangles[e][0]
+	k := slices.Index(m.triangleEdges[t][:], e)
+	return m.triangles[t][(k+1)%3], m.triangles[t][(k+2)%3]
+}
+
 // chains returns the boundary as runs of points with the domain on their left.
 // A run ends where it began, or at a point where the boundary touches itself.
 func (m *Mesh) chains() [][]int32 {
 	starts := make([]int32, len(m.boundary))
 	next := make(map[int32][]int32, len(m.boundary))
 	for i, e := range m.boundary {
-		t := m.edgeTriangles[e][0]
-		k := slices.Index(m.triangleEdges[t][:], e)
-		starts[i] = m.triangles[t][(k+1)%3]
-		next[starts[i]] = append(next[starts[i]], m.triangles[t][(k+2)%3])
+		from, to := m.directed(e)
+		starts[i], next[from] = from, append(next[from], to)
 	}
 	var chains [][]int32
 	for _, branches := range []int{2, 1} { // first the runs between such points, then the loops

@@ -34,6 +34,8 @@ func (m *Mesh) tree() *tree {
 // On an edge or at a corner the choice depends on geometry and not on
 // numbering: it is the triangle whose centroid has the least X, then the least
 // Y. The first call builds a search tree, and later calls take logarithmic time.
+//
+// On an [Interval] y is ignored, and the triangle is the first of its cell.
 func (m *Mesh) Locate(x, y float64) (t int, ok bool) {
 	if t, ok = m.LocateStrictly(x, y); !ok {
 		if p, found := m.curves.foot(Point{x, y}, m.bounds.slack()); found {
@@ -45,7 +47,11 @@ func (m *Mesh) Locate(x, y float64) (t int, ok bool) {
 
 // Snap moves a point that lies between a boundary edge and its curve, as
 // [Mesh.Locate] describes, onto the edge. It returns any other point as it is.
+// On an [Interval] it returns (x, 0.5), in the middle of the strip.
 func (m *Mesh) Snap(x, y float64) Point {
+	if m.Dimension() == 1 {
+		return Point{x, 0.5}
+	}
 	p := Point{x, y}
 	if _, ok := m.LocateStrictly(x, y); !ok {
 		p, _ = m.curves.foot(p, m.bounds.slack())
@@ -56,6 +62,9 @@ func (m *Mesh) Snap(x, y float64) Point {
 // LocateStrictly is [Mesh.Locate] for the triangles alone: a point between a
 // boundary edge and its curve is outside.
 func (m *Mesh) LocateStrictly(x, y float64) (t int, ok bool) {
+	if m.Dimension() == 1 {
+		return m.locateCell(x)
+	}
 	p, slack := Point{x, y}, m.bounds.slack()
 	near := box{p, p}.grown(slack)
 	if !m.bounds.meets(&near) || m.index == nil {

@@ -32,13 +32,16 @@ type Mesh struct {
 	triangleEdges [][3]int32
 	edges         [][2]int32 // sorted by first point, then by second
 	edgeTriangles [][2]int32
-	boundary      []int32            // the edges with one triangle, ascending
+	boundary      []int32            // the edges with one triangle, ascending; on an interval, its ends
 	parts         map[string][]int32 // each ascending and not empty
 	misfits       map[string]misfit  // of the parts from WithPart
 	notes         []string
-	rim           *circle // the curve that the boundary stands for, if that is known
-	curves        *curves // what Locate allows for beyond the boundary; nil if that is straight
-	bases         []uint8 // after Bisect: for each triangle, the edge that is cut next
+	rim           *circle   // the curve that the boundary stands for, if that is known
+	curves        *curves   // what Locate allows for beyond the boundary; nil if that is straight
+	bases         []uint8   // after Bisect: for each triangle, the edge that is cut next
+	knots         []float64 // on an interval: the ends of the cells, ascending
+	twins         pairing   // from Join
+	links         pairing   // what a file or the mesher has prepared for Join
 
 	bounds     box
 	area, size float64
@@ -94,10 +97,11 @@ func (m *Mesh) EdgeTriangles(e int) [2]int {
 // rectangle that holds every triangle.
 func (m *Mesh) Bounds() (lo, hi Point) { return m.bounds.lo, m.bounds.hi }
 
-// Area returns the area of the domain.
+// Area returns the area of the domain, or the length of an [Interval].
 func (m *Mesh) Area() float64 { return m.area }
 
-// Size returns the mesh size h, the length of the longest edge.
+// Size returns the mesh size h, the length of the longest edge, or of the
+// longest cell of an [Interval].
 func (m *Mesh) Size() float64 { return m.size }
 
 // Notes returns remarks on how the mesh was made, such as what [ReadFile] left
@@ -119,8 +123,12 @@ func (m *Mesh) String() string {
 	}
 	var s strings.Builder
 	lo, hi := m.Bounds()
-	fmt.Fprintf(&s, "mesh of %s and %s in [%.9g, %.9g] × [%.9g, %.9g], h = %.3g",
-		count(len(m.triangles), "triangle"), count(len(m.points), "point"), lo.X, hi.X, lo.Y, hi.Y, m.size)
+	if m.Dimension() == 1 {
+		fmt.Fprintf(&s, "mesh of %s in [%.9g, %.9g], h = %.3g", count(len(m.knots)-1, "cell"), lo.X, hi.X, m.size)
+	} else {
+		fmt.Fprintf(&s, "mesh of %s and %s in [%.9g, %.9g] × [%.9g, %.9g], h = %.3g",
+			count(len(m.triangles), "triangle"), count(len(m.points), "point"), lo.X, hi.X, lo.Y, hi.Y, m.size)
+	}
 	if len(m.parts) > 0 {
 		s.WriteString(", boundary parts " + quoted(m.Parts()))
 	}

@@ -58,15 +58,7 @@ func grid(b box, nx, ny int) (*Mesh, error) {
 			points = append(points, Point{lerp(b.lo.X, b.hi.X, float64(i)/float64(nx)), y})
 		}
 	}
-	row := int32(nx + 1)
-	triangles := make([][3]int32, 0, 2*nx*ny)
-	for j := range int32(ny) {
-		for i := range int32(nx) {
-			p := j*row + i
-			triangles = append(triangles, [3]int32{p, p + 1, p + row + 1}, [3]int32{p, p + row + 1, p + row})
-		}
-	}
-	m := assemble(points, triangles)
+	m, row := assemble(points, gridTriangles(nx, ny)), int32(nx+1)
 	m.index.nx, m.index.ny = nx, ny
 	m.parts = map[string][]int32{}
 	for _, e := range m.boundary {
@@ -82,4 +74,17 @@ func grid(b box, nx, ny int) (*Mesh, error) {
 		m.parts[name] = append(m.parts[name], e)
 	}
 	return m, nil
+}
+
+// gridTriangles cuts nx by ny cells, whose points are numbered row by row.
+func gridTriangles(nx, ny int) [][3]int32 {
+	row := int32(nx + 1)
+	triangles := make([][3]int32, 0, 2*nx*ny)
+	for j := range int32(ny) {
+		for i := range int32(nx) {
+			p := j*row + i
+			triangles = append(triangles, [3]int32{p, p + 1, p + row + 1}, [3]int32{p, p + row + 1, p + row})
+		}
+	}
+	return triangles
 }

@@ -1,15 +1,26 @@
 package mesh
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // Refine returns the mesh in which each triangle is cut into four at the
 // midpoints of its edges, which halves h. Triangle t becomes triangles 4t to
 // 4t+3. The domain, the boundary parts and the numbers of the old points stay
-// the same, so a refined [Disc] is no rounder than it was.
+// the same, so a refined [Disc] is no rounder than it was. On an [Interval], cell i
+// becomes cells 2i and 2i+1, and the points are numbered anew.
 //
 // It panics if the result would have more than [MaxTriangles] triangles, or
 // triangles so small that rounding would lose them.
 func (m *Mesh) Refine() *Mesh {
+	if m.Dimension() == 1 {
+		fine, _, err := m.halveCells(slices.Repeat([]int{1}, len(m.knots)-1))
+		if err != nil {
+			panic(fmt.Errorf("mesh.Refine: %w", err))
+		}
+		return fine
+	}
 	if err := checkCount(4 * float64(len(m.triangles))); err != nil {
 		panic(fmt.Errorf("mesh.Refine: %w", err))
 	}
@@ -39,6 +50,7 @@ func (m *Mesh) inherit(coarse *Mesh, middle func(edge int32) int32) {
 	if m.rim != nil { // the polygon has changed
 		m.curves = m.circleCurves()
 	}
+	m.twins, m.links = m.inheritPairs(coarse, coarse.twins, middle), m.inheritPairs(coarse, coarse.links, middle)
 	m.inheritMisfits(coarse, middle)
 	for name, edges := range coarse.parts {
 		pieces := make([]int32, 0, 2*len(edges))
