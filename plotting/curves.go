@@ -5,18 +5,25 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/plot"
+
 	"github.com/fpklab/fpklab/fpk/study"
 )
 
 // Chart draws the curves of a study or a check, or any x and y of your own. On
 // a log-log chart, each reference slope is a triangle beside the curve that
-// comes nearest to it.
+// comes nearest to it. Curves of one Group share a colour. A curve that a later
+// one would hide is drawn wider, so that both show.
 func Chart(chart study.Chart) *Figure {
 	p := newPanel()
 	p.label(chart.Title, chart.XLabel, chart.YLabel)
 	p.slopes = slices.Clone(chart.Slopes)
+	var groups []string // one for each colour in use
 	for _, c := range chart.Curves {
 		added := p.add(c.Label, c.X, c.Y)
+		if added.number = slices.Index(groups, c.Group); added.number < 0 || c.Group == "" {
+			added.number, groups = len(groups), append(groups, c.Group)
+		}
 		added.markers, added.dashed = c.Markers, c.Dashed
 		if len(c.X) != len(c.Y) {
 			p.note = fmt.Sprintf("curve %q has %d values of x but %d of y", c.Label, len(c.X), len(c.Y))
@@ -29,7 +36,33 @@ func Chart(chart study.Chart) *Figure {
 		p.logarithmic(&p.plot.Y)
 	}
 	p.fit()
+	p.widenHidden()
 	return single(p)
+}
+
+// widenHidden makes each curve wider than the later ones that lie on it.
+func (p *panel) widenHidden() {
+	const widest = 3 * extraWidth
+	for i, under := range slices.Backward(p.curves) {
+		for _, over := range p.curves[i+1 : min(i+mostEntries, len(p.curves))] {
+			if over.hides(under, &p.plot.Y) {
+				under.extra = min(max(under.extra, over.extra+extraWidth), widest)
+			}
+		}
+	}
+}
+
+// hides reports whether c has the points of under, to within the width of a line.
+func (c *curve) hides(under *curve, y *plot.Axis) bool {
+	if c.dashed && !under.dashed || !slices.Equal(c.x, under.x) {
+		return false
+	}
+	for i := range c.y {
+		if drawable(under.y[i], isLog(y)) && !(drawable(c.y[i], isLog(y)) && math.Abs(y.Norm(c.y[i])-y.Norm(under.y[i])) < 0.01) {
+			return false
+		}
+	}
+	return true
 }
 
 // Function draws the graphs of functions between two values of x. It samples

@@ -16,12 +16,15 @@ type curve struct {
 	label   string
 	number  int // chooses the colour and the marker
 	width   vg.Length
+	extra   vg.Length // widens the line and its markers, to show under another
 	dashed  bool
 	markers bool
 	doubted func(x float64) bool                             // if set, says where the curve is drawn faintly
 	ends    bool                                             // mark where it starts and where it ends
 	sample  func(log bool, limits interval) (x, y []float64) // if set, gives x and y to suit the axis
 }
+
+const extraWidth = 2.2 // for each curve that lies on top
 
 // lineColours stay distinct with the common kinds of colour blindness. The
 // first six are Okabe and Ito's.
@@ -46,7 +49,7 @@ func (p *panel) add(label string, x, y []float64) *curve {
 }
 
 func (c *curve) style() draw.LineStyle {
-	style := draw.LineStyle{Color: rgb(lineColours[c.number%len(lineColours)]), Width: c.width}
+	style := draw.LineStyle{Color: rgb(lineColours[c.number%len(lineColours)]), Width: c.width + c.extra}
 	if c.dashed {
 		style.Dashes = []vg.Length{5, 3}
 	}
@@ -123,7 +126,7 @@ func (c *curve) mark(canvas vg.Canvas, at vg.Point) {
 	if c.dashed {
 		shape.radius *= 1.3
 	}
-	outline := polygon(at, vg.Length(shape.radius), shape.corners, shape.turn)
+	outline := polygon(at, vg.Length(shape.radius)+0.8*c.extra, shape.corners, shape.turn)
 	canvas.SetColor(c.style().Color)
 	if !c.dashed {
 		canvas.Fill(outline)

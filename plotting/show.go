@@ -20,8 +20,9 @@ import (
 //
 // In a notebook, a Figure is a picture, and a solution is a summary with its
 // warnings. Any other item is shown by its HTML method if it has one, and as
-// text if not. If it has a Charts method, those are drawn after it. Warnings
-// that put the data of a picture in doubt follow at the end.
+// text if not. If it has a Charts method, those are drawn after it, but
+// above a check's folded table. Warnings that put the data of a picture in doubt
+// follow at the end.
 //
 // Outside a notebook, Show prints each item's text. It saves each picture as a
 // new PNG file in the temporary folder, and prints the file's name.
@@ -97,6 +98,9 @@ func deliver(outputs []notebook.Output) {
 
 func printOutput(w io.Writer, o notebook.Output) error {
 	if o.PNG == nil {
+		if o.Text == "" && o.HTML != "" {
+			return nil
+		}
 		_, err := fmt.Fprintln(w, strings.TrimRight(o.Text, "\n"))
 		return err
 	}
@@ -139,9 +143,16 @@ func outputsOf(item fmt.Stringer) []notebook.Output {
 		for pair := range slices.Chunk(figures, 2) {
 			outputs = append(outputs, outputsOf(Row(pair...))...)
 		}
+		if lead, rest, ok := strings.Cut(o.HTML, foldTag); ok {
+			outputs[0].HTML = lead
+			outputs = append(outputs, notebook.Output{HTML: foldTag + rest})
+		}
 	}
 	return outputs
 }
+
+// foldTag starts the last part of an item's HTML, which belongs under its charts.
+const foldTag = `<details class="fpk-fold">`
 
 // summaryHTML shows a summary, with its warnings moved into boxes of their own.
 func summaryHTML(summary string, warnings []string) string {

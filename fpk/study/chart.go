@@ -15,4 +15,7 @@ type Curve struct {
 	X, Y    []float64
 	Markers bool // mark each point, as for measurements
 	Dashed  bool // as for predictions and quoted values
+	// Group, if not empty, gives the curve the colour and the marker of the first
+	// curve in that group, as for a bound and its measurement.
+	Group string
 }

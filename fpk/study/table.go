@@ -68,6 +68,7 @@ func (t *Table) Chart() Chart {
 			Y:       slices.Clone(c.Errors[:n]),
 			Markers: true,
 			Dashed:  c.Quoted,
+			Group:   c.Quantity + ", " + c.Group,
 		})
 		if chart.LogX && c.Expected != 0 && !slices.Contains(chart.Slopes, c.Expected) {
 			chart.Slopes = append(chart.Slopes, c.Expected)

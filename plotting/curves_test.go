@@ -1,0 +1,53 @@
+package plotting
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/fpklab/fpklab/fpk/study"
+)
+
+func TestCurvesOfAGroupShareAColour(t *testing.T) {
+	var chart study.Chart
+	for _, group := range []string{"a", "", "b", "a", "", "b"} {
+		chart.Curves = append(chart.Curves, study.Curve{Group: group})
+	}
+	var colours []int
+	for _, c := range Chart(chart).panels[0].curves {
+		colours = append(colours, c.number)
+	}
+	if want := []int{0, 1, 2, 0, 3, 2}; !slices.Equal(colours, want) {
+		t.Errorf("got the colours %v, want %v", colours, want)
+	}
+}
+
+func TestAHiddenCurveIsWider(t *testing.T) {
+	x := []float64{1, 2, 4}
+	curves := Chart(study.Chart{LogY: true, Curves: []study.Curve{
+		{X: x, Y: []float64{1, 10, 100}}, {X: x, Y: []float64{1, 10, 50}}, {X: x, Y: []float64{1, 10, 101}},
+		{X: x, Y: []float64{1, 10, 100}}, {X: x, Y: []float64{1, 10, 100}, Dashed: true},
+	}}).panels[0].curves
+	for i, layers := range []float64{2, 0, 1, 0, 0} {
+		if got := float64(curves[i].extra); got != layers*extraWidth {
+			t.Errorf("curve %d is wider by %v, want %v", i, got, layers*extraWidth)
+		}
+	}
+}
+
+type foldedItem struct{}
+
+func (foldedItem) String() string        { return "text" }
+func (foldedItem) HTML() string          { return "<p>verdict</p>" + foldTag + "table</details>" }
+func (foldedItem) Charts() []study.Chart { return []study.Chart{{Title: "picture"}} }
+
+func TestAFoldedTableFollowsItsCharts(t *testing.T) {
+	o := outputsOf(foldedItem{})
+	if len(o) != 3 || o[0].HTML != "<p>verdict</p>" || o[1].PNG == nil || o[2].HTML != foldTag+"table</details>" {
+		t.Fatalf("got %d outputs, the first with %q", len(o), o[0].HTML)
+	}
+	var text strings.Builder
+	if err := printOutput(&text, o[2]); err != nil || text.Len() > 0 {
+		t.Errorf("the fold printed %q, %v", &text, err)
+	}
+}
