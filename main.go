@@ -23,10 +23,10 @@ import (
 )
 
 // source is what a binary needs outside a checkout: the library, the kernel's
-// program and the notebooks with their data.
+// program, the notebooks with their data, and the manual.
 //
 //go:embed go.mod go.sum LICENSE fpk plotting internal
-//go:embed notebooks/[0-9][0-9]-*.ipynb notebooks/*.msh
+//go:embed notebooks/[0-9][0-9]-*.ipynb notebooks/*.msh docs/*.md docs/*.png
 var source embed.FS
 
 const usage = `fpklab: Go notebooks for the time-fractional Fokker-Planck equation

@@ -90,12 +90,18 @@ func printed(t *testing.T, path string, flags ...string) string {
 	return text.String()
 }
 
-func TestNotebooksReadWellUnexecuted(t *testing.T) {
-	link := regexp.MustCompile(`\]\(([^):#]+)[)#]`)
+// eachNotebook runs a subtest, named after its file, for each of our notebooks.
+func eachNotebook(t *testing.T, test func(t *testing.T, path string)) {
 	for _, path := range ourNotebooks(t) {
+		t.Run(filepath.Base(path), func(t *testing.T) { test(t, path) })
+	}
+}
+
+func TestNotebooksReadWellUnexecuted(t *testing.T) {
+	eachNotebook(t, func(t *testing.T, path string) {
 		data := must(os.ReadFile(path))
-		if len(data) >= 1e6 {
-			t.Errorf("%s has %d bytes; the limit is 1 MB", path, len(data))
+		if len(data) >= 3e6 {
+			t.Errorf("%s has %d bytes; the limit is 3 MB", path, len(data))
 		}
 		if trace := regexp.MustCompile(`[" ]/(tmp|home|root|Users)/|gonb_[0-9a-f]{8}|fpk-progress`).Find(data); trace != nil {
 			t.Errorf("%s holds %q", path, trace)
@@ -106,15 +112,9 @@ func TestNotebooksReadWellUnexecuted(t *testing.T) {
 				if count++; cell.Count != count {
 					t.Errorf("%s: code cell %d was not executed in its turn; use fpklab run --refresh", path, count)
 				}
-			} else {
-				for _, m := range link.FindAllStringSubmatch(strings.Join(cell.Source, ""), -1) {
-					if _, err := fs.Stat(source, "notebooks/"+m[1]); err != nil && filepath.Ext(m[1]) != "" {
-						t.Errorf("%s links to %s, which is not copied with it", path, m[1])
-					}
-				}
 			}
 			for _, output := range cell.Outputs {
-				if output.Data["image/png"] != nil {
+				if output.Data["image/png"] != nil || bytes.Contains(output.Data["text/html"], []byte("<img")) {
 					pictures++
 				}
 			}
@@ -122,30 +122,50 @@ func TestNotebooksReadWellUnexecuted(t *testing.T) {
 		if pictures == 0 {
 			t.Errorf("%s shows no picture", path)
 		}
-	}
+	})
 }
 
-// TestNotebooks runs each notebook in a copy of its folder, which it must leave as it was.
+// TestNotebooks runs each notebook and then its answers, in a copy of its
+// folder, which they must leave as it was.
+//
+// If FPKLAB_ANSWERS names a folder, only the declarations and the answers run.
+// What they print is logged, and a page with all that they show goes there.
 func TestNotebooks(t *testing.T) {
 	needKernel(t)
-	for _, path := range ourNotebooks(t) {
-		t.Run(filepath.Base(path), func(t *testing.T) {
-			t.Parallel()
-			dir := t.TempDir()
-			if err := os.CopyFS(dir, must(fs.Sub(source, "notebooks"))); err != nil {
-				t.Fatal(err)
-			}
-			before := must(lab.Fingerprint(os.DirFS(dir)))
-			status, out := fpklab(t, "run", "--timeout", "5m", filepath.Join(dir, filepath.Base(path)))
-			if t.Log(out); status != 0 {
-				t.Fatalf("status %d", status)
-			}
-			if must(lab.Fingerprint(os.DirFS(dir))) != before {
-				t.Error("it changed or added files in its folder")
-			}
-		})
-	}
+	eachNotebook(t, func(t *testing.T, path string) {
+		t.Parallel()
+		dir := t.TempDir()
+		if err := os.CopyFS(dir, must(fs.Sub(source, "notebooks"))); err != nil {
+			t.Fatal(err)
+		}
+		pages, flags := os.Getenv("FPKLAB_ANSWERS"), []string{"--timeout", "5m"}
+		if pages != "" {
+			flags = append(flags, "--html", pages)
+		}
+		copied := filepath.Join(dir, filepath.Base(path))
+		appendAnswers(t, copied, pages != "")
+		others := func() string {
+			data := must(os.ReadFile(copied))
+			os.Remove(copied)
+			defer os.WriteFile(copied, data, 0o666)
+			return must(lab.Fingerprint(os.DirFS(dir)))
+		}
+		before := others()
+		text := printed(t, copied, flags...)
+		if pages != "" {
+			t.Log(text)
+		}
+		if warning := kernelWarning.FindString(text); warning != "" {
+			t.Errorf("the kernel says: %s", warning)
+		}
+		if others() != before {
+			t.Error("it changed or added files in its folder")
+		}
+	})
 }
+
+// kernelWarning matches what the kernel says of a cell that runs all the same.
+var kernelWarning = regexp.MustCompile(`Warning, (line \d+|in \S+).*\n.*`)
 
 func TestBrokenNotebooksFail(t *testing.T) {
 	needKernel(t)

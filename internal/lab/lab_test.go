@@ -53,40 +53,62 @@ func TestCopyingNeverLosesAnEdit(t *testing.T) {
 	dir := t.TempDir()
 	in := func(name string) string { return filepath.Join(dir, name) }
 	copyFrom := func(files ...string) string {
-		notes, err := carrying(t, files...).copyNotebooks(dir)
+		notes, err := CopyNotebooks(carrying(t, files...).source, dir)
 		if err != nil {
 			t.Fatal(err)
 		}
 		return strings.Join(notes, "\n")
 	}
-	write(t, in("theirs.ipynb"), "there first")
-	v1 := []string{"a.ipynb", "a1", "b.ipynb", "b1", "c.ipynb", "c1", "l.msh", "l1", "theirs.ipynb", "t1"}
+	write(t, in("04-theirs.ipynb"), "there first")
+	v1 := []string{"01-a.ipynb", "a1", "02-b.ipynb", "b1", "03-c.ipynb", "c1", "l.msh", "l1", "04-theirs.ipynb", "t1"}
 	copyFrom(v1...)
 	wantFile(t, in("l.msh"), "l1")
-	wantFile(t, in("theirs.ipynb"), "there first")
+	wantFile(t, in("04-theirs.ipynb"), "there first")
 
-	write(t, in("a.ipynb"), "edited")
-	write(t, in("c.ipynb"), "edited too")
+	write(t, in("01-a.ipynb"), "edited")
+	write(t, in("03-c.ipynb"), "edited too")
 	if notes := copyFrom(v1...); notes != "" {
 		t.Errorf("with nothing new, it said %q", notes)
 	}
 
-	v2 := []string{"a.ipynb", "a2", "b.ipynb", "b2", "c.ipynb", "c1", "l.msh", "l2"}
-	beside := "a.new-" + digest([]byte("a2"))[:6] + ".ipynb"
+	v2 := []string{"01-a.ipynb", "a2", "02-b.ipynb", "b2", "03-c.ipynb", "c1", "l.msh", "l2"}
+	beside := "01-a.new-" + digest([]byte("a2"))[:6] + ".ipynb"
 	if notes := copyFrom(v2...); !strings.Contains(notes, beside) {
 		t.Errorf("after an upgrade, it said %q", notes)
 	}
-	for name, want := range map[string]string{"a.ipynb": "edited", beside: "a2", "b.ipynb": "b2", "c.ipynb": "edited too", "l.msh": "l2"} {
+	for name, want := range map[string]string{"01-a.ipynb": "edited", beside: "a2", "02-b.ipynb": "b2", "03-c.ipynb": "edited too", "l.msh": "l2"} {
 		wantFile(t, in(name), want)
 	}
 
-	os.Remove(in("c.ipynb"))
+	os.Remove(in("03-c.ipynb"))
 	write(t, in(beside), "edited as well")
 	write(t, in(recordFile), "damaged")
 	copyFrom(v2...)
-	for name, want := range map[string]string{"a.ipynb": "edited", beside: "edited as well", "c.ipynb": "c1"} {
+	for name, want := range map[string]string{"01-a.ipynb": "edited", beside: "edited as well", "03-c.ipynb": "c1"} {
 		wantFile(t, in(name), want)
 	}
+}
+
+func TestTheManualIsCopiedAndReplacesNothing(t *testing.T) {
+	l := carrying(t, "01-a.ipynb", "[x](../docs/x.md#top)")
+	for name, text := range map[string]string{
+		"docs/x.md": "[a](../notebooks/01-a.ipynb) [y](y.md#end) [t](../fpk/t.csv) [w](https://go.dev/a.md)", "docs/y.md": "y", "fpk/t.csv": "1,2",
+	} {
+		l.source.(fstest.MapFS)[name] = &fstest.MapFile{Data: []byte(text)}
+	}
+	dir, other := t.TempDir(), t.TempDir()
+	write(t, filepath.Join(dir, "manual/y.md"), "mine")
+	write(t, filepath.Join(other, "manual"), "mine")
+	for _, dir := range []string{dir, other} {
+		if notes, err := CopyNotebooks(l.source, dir); err != nil || !strings.Contains(notes[0], "Kept your") {
+			t.Errorf("got %q, %v", notes, err)
+		}
+		wantFile(t, filepath.Join(dir, "01-a.ipynb"), "[x](manual/x.md#top)")
+	}
+	wantFile(t, filepath.Join(dir, "manual/x.md"), "[a](../01-a.ipynb) [y](y.md#end) [t](t.csv) [w](https://go.dev/a.md)")
+	wantFile(t, filepath.Join(dir, "manual/t.csv"), "1,2")
+	wantFile(t, filepath.Join(dir, "manual/y.md"), "mine")
+	wantFile(t, filepath.Join(other, "manual"), "mine")
 }
 
 func TestUnpackMendsTheLibrary(t *testing.T) {

@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -22,9 +24,9 @@ var ours = regexp.MustCompile(`^\d\d-.*\.ipynb$|\.msh$`)
 // DefaultFolder is the folder in the user's home that the notebooks are copied to.
 const DefaultFolder = "fpklab-notebooks"
 
-// notebookDir copies our notebooks and their data files to dir, or to the
-// default folder if dir is "", and returns the folder. In a checkout the default
-// is the checkout's own folder of notebooks.
+// notebookDir copies our notebooks, their data files and the manual to dir, or to
+// the default folder if dir is "", and returns the folder. In a checkout the
+// default is the checkout's own folder of notebooks.
 func (l *Lab) notebookDir(dir string) (string, error) {
 	own := filepath.Join(l.library, "notebooks")
 	if dir == "" && l.source == nil {
@@ -41,7 +43,7 @@ func (l *Lab) notebookDir(dir string) (string, error) {
 	if err != nil || dir == own {
 		return dir, err
 	}
-	notes, err := l.copyNotebooks(dir)
+	notes, err := CopyNotebooks(l.files(), dir)
 	for _, note := range notes {
 		l.printf("%s", note)
 	}
@@ -51,32 +53,48 @@ func (l *Lab) notebookDir(dir string) (string, error) {
 	return dir, nil
 }
 
-// copyNotebooks brings the copies in dir up to date, and says what it did. A
-// file that the user edited stays, and its new version is put beside it. One
-// that they deleted comes back, which is the way to undo their edits.
-func (l *Lab) copyNotebooks(dir string) (notes []string, err error) {
-	source := l.source
-	if source == nil {
-		source = os.DirFS(l.library)
-	}
-	entries, err := fs.ReadDir(source, "notebooks")
+// workFiles returns what a folder of notebooks holds, by path.
+func workFiles(module fs.FS) (map[string][]byte, error) {
+	files, err := manual(module)
 	if err != nil {
 		return nil, err
+	}
+	entries, err := fs.ReadDir(module, "notebooks")
+	if err != nil {
+		return nil, err
+	}
+	for _, entry := range entries {
+		if !ours.MatchString(entry.Name()) {
+			continue
+		}
+		data, err := fs.ReadFile(module, "notebooks/"+entry.Name())
+		if err != nil {
+			return nil, err
+		}
+		files[entry.Name()] = linkedToManual(data)
+	}
+	return files, nil
+}
+
+// CopyNotebooks brings the copies in dir up to date with the module, and says what
+// it did. A file that the user edited stays, and its new version is put beside it.
+// One that they deleted comes back, which is the way to undo their edits.
+func CopyNotebooks(module fs.FS, dir string) (notes []string, err error) {
+	files, err := workFiles(module)
+	if err != nil {
+		return nil, err
+	}
+	if info, err := os.Stat(filepath.Join(dir, manualFolder)); err == nil && !info.IsDir() {
+		maps.DeleteFunc(files, func(name string, _ []byte) bool { return strings.HasPrefix(name, manualFolder+"/") })
+		notes = append(notes, fmt.Sprintf("Kept your file %s; links to the manual need a folder of that name.", manualFolder))
 	}
 	record := map[string]string{}
 	if data, err := os.ReadFile(filepath.Join(dir, recordFile)); err == nil && (json.Unmarshal(data, &record) != nil || record == nil) {
 		record = map[string]string{} // then all that differs counts as edited
 	}
 	copied := 0
-	for _, entry := range entries {
-		name := entry.Name()
-		if l.source == nil && !ours.MatchString(name) {
-			continue
-		}
-		data, err := fs.ReadFile(source, "notebooks/"+name)
-		if err != nil {
-			return notes, err
-		}
+	for _, name := range slices.Sorted(maps.Keys(files)) {
+		data := files[name]
 		path, version := filepath.Join(dir, name), digest(data)
 		theirs, err := os.ReadFile(path)
 		missing := errors.Is(err, fs.ErrNotExist)

@@ -48,7 +48,7 @@ func (l *Lab) Run(ctx context.Context, w io.Writer, paths []string, o RunOptions
 			return err
 		}
 		defer os.RemoveAll(dir)
-		if _, err := l.copyNotebooks(dir); err != nil {
+		if _, err := CopyNotebooks(l.files(), dir); err != nil {
 			return err
 		}
 		paths = []string{dir}

@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/url"
 	"os"
+	"path"
 	"path/filepath"
 	"strconv"
 	"syscall"
@@ -55,13 +56,19 @@ func (l *Lab) Serve(ctx context.Context, w io.Writer, o ServeOptions) error {
 	}
 	defer log.Close()
 
+	// A checkout's own notebooks link to its docs/, which the server must reach too.
+	root, folder := dir, ""
+	if dir == filepath.Join(l.library, "notebooks") {
+		root, folder = l.library, "notebooks"
+	}
 	page := "/lab"
 	if exists(filepath.Join(dir, firstNotebook)) {
-		page += "/tree/" + firstNotebook
+		page = path.Join(page, "tree", folder, firstNotebook)
 	}
 	args := []string{
 		"--ServerApp.ip=" + ip,
-		"--ServerApp.root_dir=" + dir,
+		"--ServerApp.root_dir=" + root,
+		"--FileContentsManager.preferred_dir=" + dir,
 		"--ServerApp.allow_root=True",
 		"--ServerApp.jpserver_extensions=jupyter_lsp=False", // it would search the disk for language servers
 		"--MappingKernelManager.default_kernel_name=fpk",
@@ -72,7 +79,7 @@ func (l *Lab) Serve(ctx context.Context, w io.Writer, o ServeOptions) error {
 		"--ZMQChannelsWebsocketConnection.limit_rate=False",
 		"--LabApp.default_url=" + page,
 		"--LabApp.app_settings_dir=" + scratch,
-		"--LabApp.workspaces_dir=" + filepath.Join(l.stateDir(), "workspaces", digest([]byte(dir))),
+		"--LabApp.workspaces_dir=" + filepath.Join(l.stateDir(), "workspaces", digest([]byte(root))),
 		"--LabApp.extension_manager=readonly",
 		"--LabApp.expose_app_in_browser=True",
 	}

@@ -189,7 +189,7 @@ func copyCheckout(t *testing.T, dir string, notebooks ...string) {
 	for _, name := range []string{"go.mod", "go.sum", "LICENSE", "main.go"} {
 		write(t, filepath.Join(dir, name), read(t, filepath.Join(checkout, name)))
 	}
-	for _, name := range []string{"fpk", "plotting", "internal"} {
+	for _, name := range []string{"fpk", "plotting", "internal", "docs"} {
 		if err := os.CopyFS(filepath.Join(dir, name), os.DirFS(filepath.Join(checkout, name))); err != nil {
 			t.Fatal(err)
 		}
