@@ -2,6 +2,7 @@ package mesh
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 )
 
@@ -11,8 +12,8 @@ import (
 // parents gives, and they are in the order of their parents.
 //
 // The method is newest vertex bisection, so triangles do not grow thinner
-// however often it is repeated. The boundary parts stay as they are. On a [Disc]
-// new boundary points are put on the circle, so that the domain grows rounder.
+// however often it is repeated. The parts and regions stay as they are. New
+// points on the [Mesh.CurvedEdges] are put on their circle, so that it grows rounder.
 //
 // On an [Interval], cell i is halved as often as the greater of cuts[2i] and
 // cuts[2i+1], and its neighbours until they are at most about twice as long. The
@@ -52,9 +53,28 @@ func (m *Mesh) Bisect(cuts []int) (fine *Mesh, parents []int, err error) {
 	return fine, parents, nil
 }
 
-// Curved reports whether the boundary's edges stand for a curve, which
-// [Mesh.Bisect] follows, as they do on a [Disc].
-func (m *Mesh) Curved() bool { return m.rim != nil }
+// Curved reports whether the mesh has any [Mesh.CurvedEdges].
+func (m *Mesh) Curved() bool { return len(m.rims) > 0 }
+
+// CurvedEdges returns, in ascending order, the boundary edges that stand for a
+// circle, which [Mesh.Bisect] follows: those of a [Disc], and of a [Circle] that
+// is the outline or a hole of a [Domain].
+func (m *Mesh) CurvedEdges() []int { return widened(slices.Sorted(maps.Keys(m.rims))) }
+
+// onRim returns the point of a boundary edge's circle beside its middle, or the
+// middle itself if the pieces of its triangle have no room for that, as in a cusp.
+func (m *Mesh) onRim(e int32, middle Point) Point {
+	from, to := m.directed(e)
+	t := m.edgeTriangles[e][0]
+	a, b, c := m.points[from], m.points[to], m.Corners(int(t))[slices.Index(m.triangleEdges[t][:], e)]
+	p := m.rims[e].nearest(middle)
+	for _, apex := range []Point{c, midpoint(a, c), midpoint(b, c)} {
+		if !roomy(a, b, apex, middle, p) {
+			return middle
+		}
+	}
+	return p
+}
 
 // base returns which edge of triangle t is cut first: at the start, the longest.
 func (m *Mesh) base(t int32) int {
@@ -119,8 +139,8 @@ func (m *Mesh) cut(marked []bool) (*Mesh, []piece, error) {
 		p := midpoint(m.points[v[0]], m.points[v[1]])
 		if total++; m.edgeTriangles[e][1] >= 0 {
 			total++
-		} else if m.rim != nil && m.Twin(e) < 0 {
-			p = m.rim.nearest(p)
+		} else if m.rims[int32(e)] != nil && m.Twin(e) < 0 {
+			p = m.onRim(int32(e), p)
 		}
 		middles[e], points = int32(len(points)), append(points, p)
 	}
@@ -150,15 +170,15 @@ func (m *Mesh) cut(marked []bool) (*Mesh, []piece, error) {
 		}
 	}
 	for t, v := range triangles {
-		if a, b, c := points[v[0]], points[v[1]], points[v[2]]; pieces[t].cuts > 0 && (degenerate(a, b, c) || cross(a, b, c) < 0) {
+		if a, b, c := points[v[0]], points[v[1]], points[v[2]]; pieces[t].cuts > 0 && spoilt(a, b, c) {
 			return nil, nil, fmt.Errorf("the triangles at %v would be lost in the rounding of the coordinates", a)
 		}
 	}
 	fine := assemble(points, triangles)
-	fine.rim, fine.bases = m.rim, make([]uint8, total)
+	fine.bases = make([]uint8, total)
 	for t, p := range pieces {
 		fine.bases[t] = uint8(slices.Index(fine.triangles[t][:], p.apex))
 	}
-	fine.inherit(m, func(e int32) int32 { return middles[e] })
+	fine.inherit(m, true, func(e int32) int32 { return middles[e] }, func(t int) int { return int(pieces[t].parent) })
 	return fine, pieces, nil
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -28,11 +29,7 @@ func (m *Mesh) PartEdges(name string) ([]int, error) {
 	case !ok:
 		return nil, fmt.Errorf("the mesh has no boundary part %q: its parts are %s%s", name, quoted(m.Parts()), m.noteLines())
 	}
-	edges := make([]int, len(part))
-	for i, e := range part {
-		edges[i] = int(e)
-	}
-	return edges, nil
+	return widened(part), nil
 }
 
 // WithPart returns a mesh in which the boundary edges whose midpoints satisfy
@@ -41,12 +38,12 @@ func (m *Mesh) PartEdges(name string) ([]int, error) {
 // shares its triangles with m, which does not change.
 //
 // A part consists of whole edges. If over 2% of it differs from where in holds
-// along the boundary, [Mesh.Notes] gives both widths and a way to make them agree.
+// along the boundary, [Mesh.Notes] gives both widths. [Mesh.WithDoor] is exact.
 //
 // It is an error if no edge is chosen.
 func (m *Mesh) WithPart(name string, in func(x, y float64) bool) (*Mesh, error) {
-	if name == "" || name == Everywhere {
-		return nil, fmt.Errorf("mesh.WithPart: a part cannot be called %q; choose another name", name)
+	if err := checkPartName(name); err != nil {
+		return nil, fmt.Errorf("mesh.WithPart: %w", err)
 	}
 	if in == nil {
 		return nil, errors.New("mesh.WithPart: the function that chooses the edges is nil")
@@ -62,32 +59,28 @@ func (m *Mesh) WithPart(name string, in func(x, y float64) bool) (*Mesh, error) 
 	}
 	if len(chosen) == 0 {
 		return nil, fmt.Errorf("mesh.WithPart: part %q is empty: the function is false at the midpoints of all %d boundary edges, which lie between %v and %v; "+
-			"allow for rounding, as in x > 0.999, or use a finer mesh if the part is shorter than an edge (h = %.3g)",
+			"allow for rounding, as in x > 0.999, or use WithDoor or a finer mesh if the part is shorter than an edge (h = %.3g)",
 			name, len(m.boundary), m.bounds.lo, m.bounds.hi, m.size)
 	}
-	named := *m
-	named.parts = map[string][]int32{}
-	named.addPart(name, chosen)
-	for other, edges := range m.parts {
-		named.addPart(other, slices.DeleteFunc(slices.Clone(edges), func(e int32) bool { return has(chosen, e) }))
+	return m.withEdgesIn(name, chosen, func(_ int32, p Point) bool { return in(p.X, p.Y) }), nil
+}
+
+func checkPartName(name string) error {
+	if name == "" || name == Everywhere {
+		return fmt.Errorf("a part cannot be called %q; choose another name", name)
 	}
+	return nil
+}
+
+// withEdgesIn gives a name to the chosen edges, which stand for the points of
+// edges at which in holds.
+func (m *Mesh) withEdgesIn(name string, chosen []int32, in func(e int32, p Point) bool) *Mesh {
+	named := *m
+	named.parts = m.parts.given(name, chosen)
 	if m.Dimension() == 2 {
 		named.measureMisfits(m, name, chosen, in)
 	}
-	return &named, nil
-}
-
-// addPart adds edges to a part of a mesh that is still being built.
-func (m *Mesh) addPart(name string, edges []int32) {
-	if len(edges) == 0 {
-		return
-	}
-	if m.parts == nil {
-		m.parts = map[string][]int32{}
-	}
-	all := slices.Concat(m.parts[name], edges)
-	slices.Sort(all)
-	m.parts[name] = slices.Compact(all)
+	return &named
 }
 
 // quoted lists names for a message.
@@ -104,7 +97,7 @@ func quoted(names []string) string {
 }
 
 // Convex reports whether the domain is convex, to within rounding. One with a
-// hole or in several pieces is not.
+// hole or a slit, or in several pieces is not.
 func (m *Mesh) Convex() bool {
 	if m.Dimension() == 1 {
 		return true
@@ -117,11 +110,23 @@ func (m *Mesh) Convex() bool {
 	for i := range loop {
 		a, b, c := m.points[loop[i]], m.points[loop[(i+1)%len(loop)]], m.points[loop[(i+2)%len(loop)]]
 		ab, bc := distance(a, b), distance(b, c)
-		if cross(a, b, c) < -1e-9*ab*bc-m.bounds.slack()*(ab+bc) {
+		// The boundary turns back at the tip of a slit.
+		if left, slack := cross(a, b, c), 1e-9*ab*bc+m.bounds.slack()*(ab+bc); left < -slack || left <= slack && b.sub(a).dot(c.sub(b)) < 0 && m.isTip(loop[(i+1)%len(loop)]) {
 			return false
 		}
 	}
 	return true
+}
+
+// isTip reports whether the triangles at a point fill more than half a turn.
+func (m *Mesh) isTip(point int32) bool {
+	angle := 0.0
+	for _, v := range m.triangles {
+		if k := slices.Index(v[:], point); k >= 0 {
+			angle += math.Pi - turning(m.points[v[(k+2)%3]], m.points[point], m.points[v[(k+1)%3]])
+		}
+	}
+	return angle > math.Pi
 }
 
 // directed returns the points of an edge so that its first triangle is on the left.

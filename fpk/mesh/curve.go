@@ -5,9 +5,8 @@ import "math"
 // curves is what a mesh knows of the curves that its boundary stands for. It
 // refers to no edge by number, so it holds for any mesh of the same polygon.
 type curves struct {
-	arcs   []arc
-	tree   *tree
-	circle *circle // the curve of all the arcs, if that is known
+	arcs []arc
+	tree *tree
 }
 
 // arc is a chord, with the domain on its left, and the room that its curve may
@@ -18,6 +17,7 @@ type arc struct {
 	// A curve that is not convex leaves no room, but the chords of a finer mesh
 	// cross it, and may do so at the very ends of this one.
 	convex bool
+	circle *circle // the curve, if that is known
 }
 
 const (
@@ -28,25 +28,26 @@ const (
 	leeway = 1.5
 )
 
-func newCurves(arcs []arc, c *circle) *curves {
+func newCurves(arcs []arc) *curves {
 	if len(arcs) == 0 {
 		return nil
 	}
 	return &curves{arcs, newTree(len(arcs), func(i int32) box {
 		return boxOf(arcs[i].a, arcs[i].b).grown(arcs[i].height)
-	}), c}
+	})}
 }
 
-// circleCurves returns the curves of a mesh whose boundary points lie on its rim.
+// circleCurves returns the curves of the rims. That of a hole needs no room, since
+// it lies in the mesh.
 func (m *Mesh) circleCurves() *curves {
 	var arcs []arc
-	for _, chain := range m.chains() {
-		for i := 1; i < len(chain); i++ {
-			a, b := m.points[chain[i-1]], m.points[chain[i]]
-			arcs = append(arcs, arc{a, b, distance2(a, b) / (4 * m.rim.radius), true}) // about twice what it needs
+	for _, e := range m.boundary {
+		from, to := m.directed(e)
+		if a, b, c := m.points[from], m.points[to], m.rims[e]; c != nil && cross(a, b, c.centre) > 0 {
+			arcs = append(arcs, arc{a, b, distance2(a, b) / (4 * c.radius), true, c}) // about twice what it needs
 		}
 	}
-	return newCurves(arcs, m.rim)
+	return newCurves(arcs)
 }
 
 // turning returns the angle by which the path abc turns left at b.
@@ -102,17 +103,20 @@ func (m *Mesh) inferCurves() *curves {
 			}
 		}
 	}
-	return newCurves(arcs, nil)
+	return newCurves(arcs)
 }
 
 // foot returns the nearest point on a chord whose curve takes in p.
 func (c *curves) foot(p Point, slack float64) (foot Point, ok bool) {
-	if c == nil || c.circle != nil && !(distance(c.circle.centre, p) <= c.circle.radius+slack) {
+	if c == nil {
 		return p, false
 	}
 	foot, least := p, math.Inf(1)
 	for i := range c.tree.meeting(box{p, p}.grown(slack)) {
 		arc := c.arcs[i]
+		if arc.circle != nil && !(distance(arc.circle.centre, p) <= arc.circle.radius+slack) {
+			continue
+		}
 		along := p.sub(arc.a).dot(arc.b.sub(arc.a)) / distance2(arc.a, arc.b)
 		out, room := -cross(arc.a, arc.b, p)/distance(arc.a, arc.b), arc.height
 		if arc.convex {

@@ -148,12 +148,13 @@ func (d *delaunay) holds(h int32, p Point) (edge int32, onEdge, ok bool) {
 	return edge, onEdge, true
 }
 
-// triangulate returns the constrained Delaunay triangulation of a simple
-// counter-clockwise polygon. It triangulates the points inside a large
-// triangle, flips the polygon's edges into being and cuts the outside away.
-func triangulate(ring []Point, bounds box) *delaunay {
-	n := int32(len(ring))
-	d := &delaunay{points: slices.Clone(ring), leaving: make([]int32, n)}
+// triangulate returns the constrained Delaunay triangulation of an outline, in
+// which point i is the start of its edge i. It triangulates the nodes inside a
+// large triangle, flips the edges into being and cuts along them.
+func triangulate(o *outline) *delaunay {
+	nodes, bounds := o.nodes, o.bounds
+	n := int32(len(nodes))
+	d := &delaunay{points: slices.Clone(nodes), leaving: make([]int32, n)}
 	c, r := midpoint(bounds.lo, bounds.hi), 8*bounds.hi.sub(bounds.lo).magnitude()
 	d.set(d.newTriangle(), d.newPoint(Point{c.X - r, c.Y - r}), d.newPoint(Point{c.X + r, c.Y - r}), d.newPoint(Point{c.X, c.Y + r}), -1, -1, -1)
 	d.insert(0, 0, false)
@@ -162,18 +163,18 @@ func triangulate(ring []Point, bounds box) *delaunay {
 	random := uint32(1)
 	for stride := int32(1) << bits.Len32(uint32(n)); stride > 0; stride /= 2 {
 		for p := stride; p < n; p += 2 * stride {
-			h, onEdge, ok := d.holds(d.leaving[p-stride], ring[p])
+			h, onEdge, ok := d.holds(d.leaving[p-stride], nodes[p])
 			for !ok {
 				random = random*1664525 + 1013904223 // a walk with no choice in it can circle
-				h, onEdge, ok = d.holds(d.twin[h]/3*3+int32(random>>16%3), ring[p])
+				h, onEdge, ok = d.holds(d.twin[h]/3*3+int32(random>>16%3), nodes[p])
 			}
 			d.insert(p, h, onEdge)
 		}
 	}
-	for p := range n {
-		d.force(p, (p+1)%n)
+	for _, e := range o.edges {
+		d.force(e[0], e[1])
 	}
-	d = d.interior(n)
+	d = d.interior(o.edges)
 	for h := range d.from {
 		d.pending = append(d.pending, int32(h))
 	}
@@ -229,18 +230,44 @@ func (d *delaunay) force(p, q int32) {
 	}
 }
 
-// interior returns the triangles inside the polygon through the first n points.
-// They are those whose corners, taken counter-clockwise, follow its order.
-func (d *delaunay) interior(n int32) *delaunay {
-	in := &delaunay{points: d.points[:n], leaving: d.leaving[:n]}
+// interior returns the triangles on the left of the edges, cut apart along them.
+// Each edge gets its own first point, which the triangles share that fan out
+// from it up to the next cut.
+func (d *delaunay) interior(edges [][2]int32) *delaunay {
+	in := &delaunay{points: make([]Point, len(edges)), leaving: make([]int32, len(edges))}
+	isCut := make([]bool, len(d.from))
+	for i, e := range edges {
+		h := d.joining(e[0], e[1])
+		in.points[i], in.leaving[i], isCut[h] = d.points[e[0]], h, true
+	}
+	from := slices.Repeat([]int32{-1}, len(d.from))
+	for i, h := range in.leaving {
+		for from[h] = int32(i); !isCut[previous(h)]; from[h] = int32(i) {
+			h = d.twin[previous(h)]
+		}
+	}
 	moved := slices.Repeat([]int32{-1}, len(d.from))
+	across := func(h int32) int32 {
+		if isCut[h] {
+			return -1
+		}
+		return moved[d.twin[h]]
+	}
 	for h := int32(0); int(h) < len(d.from); h += 3 {
-		a, b, c := d.from[h], d.from[h+1], d.from[h+2]
-		if max(a, b, c) < n && (b-a+n)%n < (c-a+n)%n {
+		if from[h] >= 0 {
 			t := in.newTriangle()
 			moved[h], moved[h+1], moved[h+2] = 3*t, 3*t+1, 3*t+2
-			in.set(t, a, b, c, moved[d.twin[h]], moved[d.twin[h+1]], moved[d.twin[h+2]])
+			in.set(t, from[h], from[h+1], from[h+2], across(h), across(h+1), across(h+2))
 		}
 	}
 	return in
+}
+
+// alongBoundary returns the half-edge on the boundary that leaves point p.
+func (d *delaunay) alongBoundary(p int32) int32 {
+	h := d.leaving[p]
+	for d.twin[h] >= 0 {
+		h = next(d.twin[h])
+	}
+	return h
 }

@@ -39,30 +39,20 @@ func Disc(x, y, radius, size float64) (*Mesh, error) {
 		}
 	}
 	m := assemble(points, triangles)
-	m.addPart("circle", m.boundary)
-	m.rim = &circle{centre, radius}
+	m.parts.add("circle", m.boundary)
+	m.rims = map[int32]*circle{}
+	rim := &circle{centre, radius}
+	for _, e := range m.boundary {
+		m.rims[e] = rim
+	}
 	m.curves = m.circleCurves()
 	return m, nil
 }
 
-// circle is the true boundary of a disc.
-type circle struct {
-	centre Point
-	radius float64
-}
-
-// nearest returns the point of the circle that is nearest to p.
-func (c *circle) nearest(p Point) Point {
-	return between(c.centre, p, c.radius/distance(c.centre, p))
-}
-
 // discRings returns the number of circles of points that a size calls for.
 func discRings(centre Point, radius, size float64) (int, error) {
-	if !centre.inRange() {
-		return 0, fmt.Errorf("the centre is %v; coordinates must be finite and at most %g in size", centre, largest)
-	}
-	if !(radius > 0 && radius <= largest) {
-		return 0, fmt.Errorf("the radius is %g; it must be positive and at most %g", radius, largest)
+	if err := (&circle{centre, radius}).check(); err != nil {
+		return 0, err
 	}
 	if err := checkSize(size); err != nil {
 		return 0, err

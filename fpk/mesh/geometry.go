@@ -23,6 +23,8 @@ const (
 )
 
 func (p Point) sub(q Point) Point         { return Point{p.X - q.X, p.Y - q.Y} }
+func (p Point) plus(q Point) Point        { return Point{p.X + q.X, p.Y + q.Y} }
+func (p Point) times(s float64) Point     { return Point{float64(s * p.X), float64(s * p.Y)} }
 func (p Point) dot(q Point) float64       { return float64(p.X*q.X) + float64(p.Y*q.Y) }
 func (p Point) less(q Point) bool         { return p.X < q.X || p.X == q.X && p.Y < q.Y }
 func (p Point) magnitude() float64        { return max(math.Abs(p.X), math.Abs(p.Y)) }
@@ -56,6 +58,15 @@ func degenerate(a, b, c Point) bool {
 	longest := math.Sqrt(longest2(a, b, c))
 	least := max(1e-13*longest, 2*rounding*max(a.magnitude(), b.magnitude(), c.magnitude()), smallest)
 	return !(math.Abs(cross(a, b, c)) > least*longest)
+}
+
+// spoilt reports whether abc is degenerate or clockwise.
+func spoilt(a, b, c Point) bool { return degenerate(a, b, c) || cross(a, b, c) < 0 }
+
+// roomy reports whether the triangle abc, cut from c to the point p of ab, keeps
+// a quarter of each piece if that point moves to q.
+func roomy(a, b, c, p, q Point) bool {
+	return cross(a, q, c) > cross(a, p, c)/4 && cross(q, b, c) > cross(p, b, c)/4
 }
 
 // segmentDistance is the distance from p to the segment ab.
@@ -118,3 +129,6 @@ func (b *box) meets(c *box) bool {
 
 // slack is the rounding error of a point in the box.
 func (b box) slack() float64 { return rounding * max(b.lo.magnitude(), b.hi.magnitude()) }
+
+// extent is the longer side of the box.
+func (b box) extent() float64 { return b.hi.sub(b.lo).magnitude() }

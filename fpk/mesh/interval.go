@@ -23,8 +23,8 @@ func Interval(a, b float64, n int) *Mesh {
 		panic(fmt.Errorf("mesh.Interval(%g, %g, %d): %w", a, b, n, err))
 	}
 	m := strip(knots)
-	m.addPart("left", m.boundary[:1])
-	m.addPart("right", m.boundary[1:])
+	m.parts.add("left", m.boundary[:1])
+	m.parts.add("right", m.boundary[1:])
 	return m
 }
 
@@ -147,17 +147,19 @@ func (m *Mesh) halveCells(halvings []int) (fine *Mesh, parents []int, err error)
 			parents = append(parents, 2*i+j/pieces)
 		}
 	}
-	return m.withKnots(knots), parents, nil
+	fine = m.withKnots(knots)
+	fine.inheritRegions(m, func(t int) int { return parents[t] })
+	return fine, parents, nil
 }
 
-// withKnots returns the interval m, with its names and joins, in other cells.
+// withKnots returns the interval m, with its parts and its join, in other cells.
 func (m *Mesh) withKnots(knots []float64) *Mesh {
 	fine := strip(knots)
 	fine.notes = m.notes
 	for end, e := range m.boundary {
 		for name, edges := range m.parts {
 			if has(edges, e) {
-				fine.addPart(name, fine.boundary[end:end+1])
+				fine.parts.add(name, fine.boundary[end:end+1])
 			}
 		}
 	}

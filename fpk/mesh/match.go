@@ -17,9 +17,10 @@ func (s stretch) vector() Point { return s.to.sub(s.from) }
 
 // play is how far a point of an edge of the given length may be from where a
 // translation puts it. It covers coordinates that were saved with six digits.
-func (m *Mesh) play(length float64) float64 {
-	return min(1e-5*m.extent(), 1e-3*length) + m.bounds.slack()
-}
+func (b box) play(length float64) float64 { return min(1e-5*b.extent(), 1e-3*length) + b.slack() }
+
+// inLine reports whether the path abc goes straight on at b.
+func inLine(a, b, c Point) bool { return math.Abs(turning(a, b, c)) < 1e-3 }
 
 // stretches divides boundary edges at the corners and, with byPart, where one
 // part gives way to another.
@@ -42,7 +43,7 @@ func (m *Mesh) stretches(edges []int32, byPart bool) (all []stretch) {
 			continue
 		}
 		_, end := m.directed(f)
-		if math.Abs(turning(m.points[from], m.points[to], m.points[end])) < 1e-3 {
+		if inLine(m.points[from], m.points[to], m.points[end]) {
 			after[e], continues[f] = f, true
 		}
 	}
@@ -71,7 +72,7 @@ func (m *Mesh) match(stretches []stretch) (pairing, error) {
 	twins := pairing{}
 	var done []stretch
 	for len(stretches) > 0 {
-		pairs := m.bestTranslation(stretches)
+		pairs := bestTranslation(stretches, m.bounds)
 		if len(pairs) == 0 {
 			s := stretches[0]
 			return nil, fmt.Errorf("the side from %v to %v%s has no translate across the domain among them; "+
@@ -99,14 +100,14 @@ func (m *Mesh) match(stretches []stretch) (pairing, error) {
 func (m *Mesh) oneSide(r, s stretch) bool {
 	length := distance(r.from, r.to)
 	return r.parts != "" && r.parts == s.parts && r.vector().dot(s.vector()) > 0 &&
-		max(math.Abs(cross(r.from, r.to, s.from)), math.Abs(cross(r.from, r.to, s.to))) <= m.play(length)*length
+		max(math.Abs(cross(r.from, r.to, s.from)), math.Abs(cross(r.from, r.to, s.to))) <= m.bounds.play(length)*length
 }
 
 // bestTranslation returns the pairs of the translation that pairs the greatest
 // length. It must lead across the domain, and not across a hole or a slit.
-func (m *Mesh) bestTranslation(stretches []stretch) (pairs [][2]stretch) {
+func bestTranslation(stretches []stretch, bounds box) (pairs [][2]stretch) {
 	around := func(i int32, p Point) box {
-		return boxOf(p).grown(m.play(distance(stretches[i].from, stretches[i].to)))
+		return boxOf(p).grown(bounds.play(distance(stretches[i].from, stretches[i].to)))
 	}
 	opposite := func(i, j int32) bool {
 		b, v := around(i, stretches[i].vector()), stretches[j].from.sub(stretches[j].to)
@@ -117,7 +118,7 @@ func (m *Mesh) bestTranslation(stretches []stretch) (pairs [][2]stretch) {
 		length, area float64 // paired, and swept across the domain
 	}
 	var tallies []tally
-	place, cell := map[[2]float64]int{}, 4*m.play(m.size)
+	place, cell := map[[2]float64]int{}, 4*bounds.play(bounds.extent())
 	vectors := newTree(len(stretches), func(i int32) box { return around(i, stretches[i].vector()) })
 	for i, s := range stretches {
 		for j := range vectors.meeting(boxOf(s.from.sub(s.to))) {
@@ -137,7 +138,7 @@ func (m *Mesh) bestTranslation(stretches []stretch) (pairs [][2]stretch) {
 	}
 	var best tally
 	for _, t := range tallies {
-		if t.area > t.length*m.bounds.slack() && t.length > (1+1e-9)*best.length {
+		if t.area > t.length*bounds.slack() && t.length > (1+1e-9)*best.length {
 			best = t
 		}
 	}
@@ -146,7 +147,7 @@ func (m *Mesh) bestTranslation(stretches []stretch) (pairs [][2]stretch) {
 	}
 	ends, taken := newTree(len(stretches), func(i int32) box { return boxOf(stretches[i].to) }), make([]bool, len(stretches))
 	for i, s := range stretches {
-		near := around(int32(i), Point{s.from.X + best.shift.X, s.from.Y + best.shift.Y})
+		near := around(int32(i), s.from.plus(best.shift))
 		for j := range ends.meeting(near) {
 			if to := stretches[j].to; !taken[i] && !taken[j] && opposite(int32(i), j) && near.meets(&box{to, to}) {
 				pairs, taken[i], taken[j] = append(pairs, [2]stretch{s, stretches[j]}), true, true
@@ -164,7 +165,7 @@ func (m *Mesh) pairEdges(s, t stretch, twins pairing) error {
 		if j < 0 || !m.translates(e, t.edges[j], shift) {
 			from, to := m.directed(e)
 			return fmt.Errorf("the side from %v to %v%s has %s and the one from %v to %v%s has %d, and the edge from %v to %v has no translate; "+
-				"they need their points at the same places, as from mesh.Rectangle or a Periodic Curve in Gmsh",
+				"they need their points at the same places, as from mesh.Rectangle, a mesh.Domain with Periodic set, or a Periodic Curve in Gmsh",
 				s.from, s.to, m.ofParts(s.edges), count(len(s.edges), "edge"), t.to, t.from, m.ofParts(t.edges), len(t.edges), m.points[from], m.points[to])
 		}
 		twins.add(e, t.edges[j])
@@ -177,5 +178,5 @@ func (m *Mesh) pairEdges(s, t stretch, twins pairing) error {
 func (m *Mesh) translates(e, f int32, shift Point) bool {
 	a, b := m.directed(e)
 	d, c := m.directed(f)
-	return max(distance(m.points[c].sub(m.points[a]), shift), distance(m.points[d].sub(m.points[b]), shift)) <= 2*m.play(m.length(e))
+	return max(distance(m.points[c].sub(m.points[a]), shift), distance(m.points[d].sub(m.points[b]), shift)) <= 2*m.bounds.play(m.length(e))
 }

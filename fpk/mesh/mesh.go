@@ -1,9 +1,10 @@
-// Package mesh builds triangulations of plane domains and names the parts of
-// their boundaries.
+// Package mesh builds triangulations of plane domains, and names the parts of
+// their boundaries and the regions inside.
 //
-// A mesh comes from [UnitSquare], [Rectangle], [Polygon], [Disc], a Gmsh file
-// ([ReadFile]) or lists of points and triangles ([New]). It is always
-// conforming: two triangles share a whole edge, a corner or nothing.
+// A mesh comes from [UnitSquare], [Rectangle], [Polygon], [Disc], a [Domain] with
+// holes, slits and regions, a file ([ReadFile]) or lists of points and triangles
+// ([New]). [Interval] is for one dimension. A mesh is always conforming: two
+// triangles share a whole edge, a corner or nothing, unless a slit parts them.
 //
 // Every tolerance is relative, so the unit of length does not matter. A mesh
 // has at most [MaxTriangles] triangles.
@@ -32,16 +33,19 @@ type Mesh struct {
 	triangleEdges [][3]int32
 	edges         [][2]int32 // sorted by first point, then by second
 	edgeTriangles [][2]int32
-	boundary      []int32            // the edges with one triangle, ascending; on an interval, its ends
-	parts         map[string][]int32 // each ascending and not empty
-	misfits       map[string]misfit  // of the parts from WithPart
+	boundary      []int32           // the edges with one triangle, ascending; on an interval, its ends
+	parts         sets              // of boundary edges
+	misfits       map[string]misfit // of the parts from WithPart
+	regions       sets              // of triangles
+	regionNotes   map[string]string // of the regions from WithRegion
 	notes         []string
-	rim           *circle   // the curve that the boundary stands for, if that is known
-	curves        *curves   // what Locate allows for beyond the boundary; nil if that is straight
-	bases         []uint8   // after Bisect: for each triangle, the edge that is cut next
-	knots         []float64 // on an interval: the ends of the cells, ascending
-	twins         pairing   // from Join
-	links         pairing   // what a file or the mesher has prepared for Join
+	rims          map[int32]*circle // the curves that boundary edges stand for, if they are known
+	curves        *curves           // what Locate allows for beyond the boundary; nil if that is straight
+	bases         []uint8           // after Bisect: for each triangle, the edge that is cut next
+	knots         []float64         // on an interval: the ends of the cells, ascending
+	twins         pairing           // from Join
+	links         pairing           // what a file or the mesher has prepared for Join
+	linkNote      string            // until they are joined
 
 	bounds     box
 	area, size float64
@@ -113,6 +117,14 @@ func (m *Mesh) Notes() []string {
 			notes = append(notes, note)
 		}
 	}
+	for _, name := range m.Regions() {
+		if note := m.regionNotes[name]; note != "" {
+			notes = append(notes, note)
+		}
+	}
+	if m.linkNote != "" && len(m.twins) == 0 {
+		notes = append(notes, m.linkNote)
+	}
 	return notes
 }
 
@@ -131,6 +143,9 @@ func (m *Mesh) String() string {
 	}
 	if len(m.parts) > 0 {
 		s.WriteString(", boundary parts " + quoted(m.Parts()))
+	}
+	if len(m.regions) > 0 {
+		s.WriteString(", regions " + quoted(m.Regions()))
 	}
 	return s.String() + m.noteLines()
 }

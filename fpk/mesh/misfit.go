@@ -37,12 +37,7 @@ func (m *Mesh) along(e int32, s float64) Point {
 }
 
 func (m *Mesh) length(e int32) float64 { return distance(m.along(e, 0), m.along(e, 1)) }
-func (m *Mesh) extent() float64        { return m.bounds.hi.sub(m.bounds.lo).magnitude() }
-
-func has(edges []int32, e int32) bool {
-	_, found := slices.BinarySearch(edges, e)
-	return found
-}
+func (m *Mesh) extent() float64        { return m.bounds.extent() }
 
 // asked reports whether a point of an edge was asked for as part of name.
 func (m *Mesh) asked(name string, e int32, s float64) bool {
@@ -51,7 +46,7 @@ func (m *Mesh) asked(name string, e int32, s float64) bool {
 
 // measureMisfits completes a mesh that is being made from old by giving name to
 // the chosen edges, those at whose midpoints in holds.
-func (m *Mesh) measureMisfits(old *Mesh, name string, chosen []int32, in func(x, y float64) bool) {
+func (m *Mesh) measureMisfits(old *Mesh, name string, chosen []int32, in func(e int32, p Point) bool) {
 	samples := max(16, 1<<16/len(m.boundary))
 	m.misfits = map[string]misfit{}
 	for other, before := range old.misfits {
@@ -65,8 +60,7 @@ func (m *Mesh) measureMisfits(old *Mesh, name string, chosen []int32, in func(x,
 			}
 			member := has(m.parts[other], e)
 			spans[e] = spansWhere(samples, func(s float64) bool {
-				p := m.along(e, s)
-				return old.asked(other, e, s) != member && (member || !in(p.X, p.Y))
+				return old.asked(other, e, s) != member && (member || !in(e, m.along(e, s)))
 			})
 		}
 		m.setMisfit(other, spans)
@@ -76,7 +70,7 @@ func (m *Mesh) measureMisfits(old *Mesh, name string, chosen []int32, in func(x,
 		member := has(m.parts[name], e)
 		found := spansWhere(samples, func(s float64) bool {
 			p := m.along(e, s)
-			return (in(p.X, p.Y) || old.asked(name, e, s) || member && holdsNear(in, p)) != member
+			return (in(e, p) || old.asked(name, e, s) || member && holdsNear(in, e, p)) != member
 		})
 		spans[e] = slices.DeleteFunc(found, func(s span) bool {
 			return !member && (s.to-s.from)*m.length(e) <= cornerSlack*m.extent() &&
@@ -87,9 +81,9 @@ func (m *Mesh) measureMisfits(old *Mesh, name string, chosen []int32, in func(x,
 }
 
 // holdsNear forgives a test such as x+y == 1 the rounding of a point on an edge.
-func holdsNear(in func(x, y float64) bool, p Point) bool {
+func holdsNear(in func(e int32, p Point) bool, e int32, p Point) bool {
 	for _, by := range []float64{-1, -0.5, 0.5, 1} {
-		if d := by * epsilon * p.magnitude(); in(p.X+d, p.Y) || in(p.X, p.Y+d) {
+		if d := by * epsilon * p.magnitude(); in(e, Point{p.X + d, p.Y}) || in(e, Point{p.X, p.Y + d}) {
 			return true
 		}
 	}
@@ -207,7 +201,7 @@ func (m *Mesh) remedy(ends []Point) string {
 	if len(ends) == 0 {
 		return "name the parts after the mesh is refined"
 	}
-	text := "put mesh points at " + m.listed(ends) + ": use a mesh.Polygon with corners there"
+	text := "name it with WithDoor in place of WithPart, or put mesh points at " + m.listed(ends) + ": use a mesh.Polygon with corners there"
 	if m.index.nx == 0 {
 		return text + ", or points in a Gmsh geometry"
 	}
@@ -246,7 +240,7 @@ func (m *Mesh) listed(points []Point) string {
 }
 
 // inheritMisfits is the share of [Mesh.inherit] that concerns misfits. The point
-// in the middle of an edge is new, and so the second point of both its halves.
+// that cuts an edge is new, and so the second point of both its pieces.
 func (m *Mesh) inheritMisfits(coarse *Mesh, middle func(edge int32) int32) {
 	m.misfits = map[string]misfit{}
 	for name, before := range coarse.misfits {
@@ -261,8 +255,9 @@ func (m *Mesh) inheritMisfits(coarse *Mesh, middle func(edge int32) int32) {
 				if ends, p := coarse.edges[e], middle(e); p < 0 {
 					add(ends[0], ends[1], s.from, s.to)
 				} else {
-					add(ends[0], p, 2*s.from, 2*s.to)
-					add(ends[1], p, 2*(1-s.to), 2*(1-s.from))
+					first := coarse.foot(e, m.points[p])
+					add(ends[0], p, s.from/first, s.to/first)
+					add(ends[1], p, (1-s.to)/(1-first), (1-s.from)/(1-first))
 				}
 			}
 		}

@@ -10,7 +10,7 @@ import (
 // leastSine is the sine of the least angle of a well-shaped triangle, 28°.
 const leastSine = 0.46947156278589086
 
-// refiner adds points to the triangulation of a polygon until every triangle
+// refiner adds points to the triangulation of an outline until every triangle
 // is small and well shaped, by Ruppert's Delaunay refinement. A new point goes
 // not to a bad triangle's circumcentre but, if that is nearer, to where it
 // makes a good triangle on the shortest edge, so regular rows of triangles grow
@@ -21,6 +21,7 @@ type refiner struct {
 	size    float64
 	finest  float64 // edges shorter than this are not refined for shape
 	sides   []int32 // for each point, the side of the boundary edge that leaves it, or -1
+	mates   []int32 // and the first point of that edge's mate, or -1
 
 	queue, later []int32 // triangles to look at
 	queued       []bool
@@ -28,7 +29,13 @@ type refiner struct {
 }
 
 func newRefiner(o *outline, size, finest float64) *refiner {
-	r := &refiner{delaunay: triangulate(o.points, o.bounds), outline: o, size: size, finest: finest, sides: slices.Clone(o.sides)}
+	r := &refiner{delaunay: triangulate(o), outline: o, size: size, finest: finest, sides: slices.Clone(o.sides), mates: slices.Clone(o.mates)}
+	o.before, o.after = make([]int32, len(o.corners)), make([]int32, len(o.corners))
+	for h, twin := range r.twin {
+		if s, t := o.sides[r.from[h]], o.sides[r.from[next(int32(h))]]; twin < 0 && s != t {
+			o.after[s], o.before[t] = t, s
+		}
+	}
 	r.changed = r.revisit
 	for t := range int32(len(r.from) / 3) {
 		r.revisit(t)
@@ -159,9 +166,20 @@ func (r *refiner) add(t int32, p Point) bool {
 	if at < 0 || onEdge && r.twin[at] < 0 || !r.fits(p, at, onEdge) {
 		return false
 	}
-	r.sides = append(r.sides, -1)
-	r.insert(r.newPoint(p), at, onEdge)
+	r.place(p, at, onEdge)
 	return true
+}
+
+// place inserts a new point, which has no mate yet, and returns its number.
+func (r *refiner) place(p Point, h int32, onEdge bool) int32 {
+	side := int32(-1)
+	if onEdge && r.twin[h] < 0 {
+		side = r.sides[r.from[h]]
+	}
+	r.sides, r.mates = append(r.sides, side), append(r.mates, -1)
+	point := r.newPoint(p)
+	r.insert(point, h, onEdge)
+	return point
 }
 
 // blocks reports whether the edge h lies between triangle t and p.
@@ -172,18 +190,53 @@ func (r *refiner) blocks(t, h int32, p Point) bool {
 	return turn(from, p, a)*turn(from, p, b) <= 0
 }
 
-// split cuts the edge h at p, if rounding allows.
+// split cuts the edge h at p, if rounding allows. An edge of a rim is cut on its
+// circle if there is room, and one with a mate is cut together with that.
 func (r *refiner) split(h int32, p Point) bool {
+	start, mate := r.from[h], int32(-1)
+	if r.twin[h] < 0 {
+		mate = r.mates[start]
+		if c := r.outline.rims[r.sides[start]]; c != nil {
+			a, b, apex := r.ends(h)
+			end := a
+			if r.acuteEnds(h) == [2]bool{false, true} { // keep the distance from that corner
+				end = b
+			}
+			if q := c.toward(end, p); roomy(a, b, apex, p, q) {
+				p = q
+			}
+		}
+	}
 	if !r.fits(p, h, true) {
 		return false
 	}
-	side := int32(-1)
-	if r.twin[h] < 0 {
-		side = r.sides[r.from[h]]
+	if mate < 0 {
+		r.place(p, h, true)
+		return true
 	}
-	r.sides = append(r.sides, side)
-	r.insert(r.newPoint(p), h, true)
+	q := p.plus(r.points[mate].sub(r.points[r.from[next(h)]]))
+	if !r.fits(q, r.alongBoundary(mate), true) {
+		return false
+	}
+	i := r.place(p, h, true)
+	j := r.place(q, r.alongBoundary(mate), true)
+	r.mates[start], r.mates[j], r.mates[i], r.mates[mate] = j, start, mate, i
 	return true
+}
+
+// acuteEnds reports which ends of a boundary edge, or of its mate, are acute corners.
+func (r *refiner) acuteEnds(h int32) [2]bool {
+	own := func(h int32) (atStart, atEnd bool) {
+		o, s := r.outline, r.sides[r.from[h]]
+		a, b, _ := r.ends(h)
+		return a == o.corners[s] && o.sharper(s, 0), b == o.corners[o.after[s]] && o.sharper(o.after[s], 0)
+	}
+	atStart, atEnd := own(h)
+	if mate := r.mates[r.from[h]]; mate >= 0 {
+		first, last := own(r.alongBoundary(mate))
+		return [2]bool{atStart || last, atEnd || first}
+	}
+	return [2]bool{atStart, atEnd}
 }
 
 // splitSide cuts a boundary edge, unless it is too short. Beside an acute
@@ -195,13 +248,11 @@ func (r *refiner) splitSide(h int32) bool {
 	if length < 2*r.finest {
 		return false
 	}
-	o, s := r.outline, int(r.sides[r.from[h]])
-	after := (s + 1) % len(o.corners)
-	atStart, atEnd := a == o.corners[s] && o.sharper(s, 0), b == o.corners[after] && o.sharper(after, 0)
-	if atStart == atEnd {
+	acute := r.acuteEnds(h)
+	if acute[0] == acute[1] {
 		return r.split(h, midpoint(a, b))
 	}
-	if atEnd {
+	if acute[1] {
 		a, b = b, a
 	}
 	shell := r.size * math.Exp2(math.Floor(math.Log2(length/r.size/1.5)))
@@ -210,9 +261,8 @@ func (r *refiner) splitSide(h int32) bool {
 
 // sharper reports whether the inner angle at a corner is acute, with a cosine
 // above the given one.
-func (o *outline) sharper(corner int, cosine float64) bool {
-	n := len(o.corners)
-	a, b, c := o.corners[(corner+n-1)%n], o.corners[corner], o.corners[(corner+1)%n]
+func (o *outline) sharper(corner int32, cosine float64) bool {
+	a, b, c := o.corners[o.before[corner]], o.corners[corner], o.corners[o.after[corner]]
 	return cross(a, b, c) > 0 && a.sub(b).dot(c.sub(b)) > (cosine+1e-9)*distance(a, b)*distance(b, c)
 }
 
@@ -223,10 +273,10 @@ func (r *refiner) spansSharpCorner(p, q int32) bool {
 	if r.sides[p] < 0 || r.sides[q] < 0 {
 		return false
 	}
-	o, n := r.outline, int32(len(r.outline.corners))
+	o := r.outline
 	for range 2 {
-		corner := (r.sides[p] + 1) % n
-		if (r.sides[q] == corner || r.points[q] == o.corners[(corner+1)%n]) && o.sharper(int(corner), 0.5) {
+		corner := o.after[r.sides[p]]
+		if (r.sides[q] == corner || r.points[q] == o.corners[o.after[corner]]) && o.sharper(corner, 0.5) {
 			u, v := distance(r.points[p], o.corners[corner]), distance(r.points[q], o.corners[corner])
 			if math.Abs(u-v) <= 1e-6*u+o.bounds.slack() {
 				return true

@@ -169,7 +169,7 @@ func (m *Mesh) addGroups(groups map[string][][2]int32, pointOf []int32) {
 			name = "(*)"
 			m.notes = append(m.notes, `the physical curve "*" is called "(*)", since "*" means the whole boundary`)
 		}
-		m.addPart(name, edges)
+		m.parts.add(name, edges)
 	}
 	note := func(names []string, format string) {
 		if len(names) > 0 {

@@ -28,6 +28,8 @@ func Rectangle(x0, y0, x1, y1 float64, nx, ny int) *Mesh {
 	return m
 }
 
+var errCornersOfBox = errors.New("the arguments are x0, y0, x1, y1: the lower left corner and then the upper right, with x0 < x1 and y0 < y1")
+
 func checkGrid(b box, nx, ny int) error {
 	switch {
 	case nx < 1 || ny < 1:
@@ -35,7 +37,7 @@ func checkGrid(b box, nx, ny int) error {
 	case !b.lo.inRange() || !b.hi.inRange():
 		return fmt.Errorf("coordinates must be finite and at most %g in size", largest)
 	case b.lo.X >= b.hi.X || b.lo.Y >= b.hi.Y:
-		return errors.New("the arguments are x0, y0, x1, y1: the lower left corner and then the upper right, with x0 < x1 and y0 < y1")
+		return errCornersOfBox
 	}
 	if err := checkCount(2 * float64(nx) * float64(ny)); err != nil {
 		return err

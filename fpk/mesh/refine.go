@@ -7,7 +7,7 @@ import (
 
 // Refine returns the mesh in which each triangle is cut into four at the
 // midpoints of its edges, which halves h. Triangle t becomes triangles 4t to
-// 4t+3. The domain, the boundary parts and the numbers of the old points stay
+// 4t+3. The domain, the parts, the regions and the numbers of the old points stay
 // the same, so a refined [Disc] is no rounder than it was. On an [Interval], cell i
 // becomes cells 2i and 2i+1, and the points are numbered anew.
 //
@@ -39,33 +39,41 @@ func (m *Mesh) Refine() *Mesh {
 		triangles = append(triangles, [3]int32{v[0], c, b}, [3]int32{c, v[1], a}, [3]int32{b, a, v[2]}, [3]int32{a, b, c})
 	}
 	fine := assemble(points, triangles)
-	fine.inherit(m, func(e int32) int32 { return old + e })
+	fine.inherit(m, false, func(e int32) int32 { return old + e }, func(t int) int { return t / 4 })
 	return fine
 }
 
-// inherit gives a mesh that is still being built the notes, curves and parts of
-// the one that it refines, whose edges were cut at middle, or not if that is negative.
-func (m *Mesh) inherit(coarse *Mesh, middle func(edge int32) int32) {
-	m.notes, m.curves = coarse.notes, coarse.curves
-	if m.rim != nil { // the polygon has changed
+// inherit gives a mesh that is still being built all that is known of the one
+// that it refines, whose edges were cut at middle, or not if that is negative.
+// If it is round, the new points on the rims are on their circles.
+func (m *Mesh) inherit(coarse *Mesh, round bool, middle func(edge int32) int32, parent func(t int) int) {
+	appendPieces := func(pieces []int32, e int32) []int32 {
+		ends, p := coarse.edges[e], middle(e)
+		if p >= 0 {
+			first, _ := m.findEdge(ends[0], p)
+			pieces, ends[0] = append(pieces, first), p
+		}
+		last, _ := m.findEdge(ends[0], ends[1])
+		return append(pieces, last)
+	}
+	m.notes, m.linkNote, m.curves = coarse.notes, coarse.linkNote, coarse.curves
+	if round && coarse.Curved() { // the polygon has changed
+		m.rims = map[int32]*circle{}
+		for e, c := range coarse.rims {
+			for _, piece := range appendPieces(nil, e) {
+				m.rims[piece] = c
+			}
+		}
 		m.curves = m.circleCurves()
 	}
 	m.twins, m.links = m.inheritPairs(coarse, coarse.twins, middle), m.inheritPairs(coarse, coarse.links, middle)
 	m.inheritMisfits(coarse, middle)
+	m.inheritRegions(coarse, parent)
 	for name, edges := range coarse.parts {
 		pieces := make([]int32, 0, 2*len(edges))
-		add := func(a, b int32) {
-			e, _ := m.findEdge(a, b)
-			pieces = append(pieces, e)
-		}
 		for _, e := range edges {
-			if ends, p := coarse.edges[e], middle(e); p < 0 {
-				add(ends[0], ends[1])
-			} else {
-				add(ends[0], p)
-				add(p, ends[1])
-			}
+			pieces = appendPieces(pieces, e)
 		}
-		m.addPart(name, pieces)
+		m.parts.add(name, pieces)
 	}
 }
