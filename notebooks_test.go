@@ -61,9 +61,10 @@ type savedCell struct {
 	Count   int    `json:"execution_count"`
 	Source  []string
 	Outputs []struct {
-		Type string `json:"output_type"`
-		Text []string
-		Data map[string]json.RawMessage
+		Type      string `json:"output_type"`
+		Text      []string
+		Traceback []string
+		Data      map[string]json.RawMessage
 	}
 }
 
@@ -171,7 +172,7 @@ func TestBrokenNotebooksFail(t *testing.T) {
 	needKernel(t)
 	t.Parallel()
 	broken := map[string]string{
-		"%%\nfmt.Println(sol)":       "Hint: each cell is a new program",
+		"%%\nfmt.Println(sol)":       "No cell that has run declares sol",
 		"%%\npanic(\"ou\" + \"ch\")": "panic: ouch",
 		"%%\nos.Exit(3)":             "exit status 3",
 		"!exit 4":                    "exit status 4",

@@ -231,7 +231,11 @@ var (
 func (l *Lab) kernelStep(ctx context.Context, g toolchain) step {
 	dir, program := l.kernelDir(), l.kernelProgram()
 	return step{title: "Compiling the library", dir: dir, work: func(run runner) error {
-		if _, err := run(g.command(ctx, l.library, append([]string{"build"}, warmPackages...)...)); err != nil {
+		exports, err := run(g.command(ctx, l.library, slices.Concat(kernel.ListExports, warmPackages)...))
+		if err != nil {
+			return err
+		}
+		if err := writeFile(filepath.Join(dir, kernel.ExportsFile), exports); err != nil {
 			return err
 		}
 		if l.source == nil || !isProgram(program) {

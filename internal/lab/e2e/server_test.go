@@ -38,7 +38,7 @@ func TestKernelBehindTheServer(t *testing.T) {
 	}
 
 	t.Run("cells are built for this machine, and completed", func(t *testing.T) {
-		wantAll(t, submit(t, "%%\nfmt.Println(runtime.GOOS, mesh.UnitSquare(3).NumTriangles())", "%%\nfpk."), runtime.GOOS+" 18\n", "BackwardEuler")
+		wantAll(t, submit(t, "%%\nfmt.Println(runtime.GOOS, mesh.UnitSquare(3).NumTriangles())", "fpk."), runtime.GOOS+" 18\n", "BackwardEuler")
 	})
 
 	// By default the server allows 3000 messages and 3 MB in three seconds.

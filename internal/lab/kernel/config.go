@@ -7,8 +7,11 @@
 // of by searching the module cache, and stay off the network unless a cell
 // imports a new module.
 //
-// The package needs only the standard library, since its program starts three
-// times for each cell.
+// It also passes each cell through package cell on its way to GoNB, and each
+// program through package forgive on its way to the compiler.
+//
+// These packages need only the standard library, since the program starts
+// three times for each cell.
 package kernel
 
 import (
@@ -45,6 +48,8 @@ type Config struct {
 	// Packages are those that a cell can use with no import line. Among
 	// packages of one name, the first is preferred.
 	Packages []Package
+
+	dir string // where this was read from
 }
 
 // Package is a package that builds with no download.
@@ -56,7 +61,7 @@ func ReadConfig(dir string) (*Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := new(Config)
+	c := &Config{dir: dir}
 	if err := json.Unmarshal(data, c); err != nil {
 		return nil, fmt.Errorf("%s: %w", filepath.Join(dir, ConfigFile), err)
 	}

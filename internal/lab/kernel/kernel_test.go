@@ -114,17 +114,3 @@ func TestModuleFindsALibraryInAnOddFolder(t *testing.T) {
 		t.Errorf("go list: %v: %s", err, out)
 	}
 }
-
-func TestExplain(t *testing.T) {
-	for output, want := range map[string]string{
-		"./main.go:9:1: undefined: sol\n":                                                 "each cell is a new program",
-		"./main.go:9:1: declared and not used: x\n":                                       "never read",
-		"./main.go:9:8: assignment mismatch: 1 variable but fpk.Solve returns 2 values\n": "fpk.Must",
-		"./main.go:9:1: undefined: fpk.Slove\n":                                           "",
-	} {
-		hint, ok := strings.CutPrefix(string(explain([]byte(output))), output)
-		if !ok || !strings.Contains(hint, want) || (want == "") != (hint == "") {
-			t.Errorf("the hint for %q is %q", output, hint)
-		}
-	}
-}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"os"
 	"os/exec"
 	"os/signal"
@@ -77,6 +78,20 @@ func (c *Config) launch(bin string, args []string) error {
 	if os.Getenv(HeadlessEnv) != "" {
 		args = append(args, "-raw_error")
 	}
+	if i := slices.Index(args, "--kernel") + 1; 0 < i && i < len(args) {
+		state, err := os.MkdirTemp("", "fpklab-kernel-")
+		if err != nil {
+			return err
+		}
+		defer os.RemoveAll(state)
+		file, listener, err := interpose(args[i], state)
+		if err != nil {
+			return err
+		}
+		defer listener.Close()
+		args[i] = file
+		os.Setenv(stateEnv, state)
+	}
 	return supervise(attached(c.tool("gonb"), args...))
 }
 
@@ -120,7 +135,9 @@ func (c *Config) goCommand(args []string) error {
 	case slices.Equal(args, []string{"get", "-t"}):
 		return c.fetch("main_test.go")
 	case len(args) >= 3 && slices.Equal(args[:3], []string{"build", "-o", filepath.Join(dir, module)}):
-		return compile(args[1:])
+		output, err := c.build(dir, os.Getenv(stateEnv), args[1:])
+		os.Stderr.Write(output)
+		return err
 	}
 	return attached("go", args...).Run()
 }
@@ -147,19 +164,6 @@ func (c *Config) fetch(file string) error {
 	list := attached("go", "list", "-buildvcs=false", "-mod=mod", "-deps", "-test")
 	list.Stdout = nil
 	return list.Run()
-}
-
-// compile builds a cell. Flags from %goflags come later and so take precedence.
-func compile(args []string) error {
-	// Symbol tables and DWARF data would be half of the linker's work, and a
-	// panic's stack trace needs neither.
-	cmd := exec.Command("go", append([]string{"build", "-buildvcs=false", "-ldflags=-s"}, args...)...)
-	output, err := cmd.CombinedOutput()
-	if err != nil {
-		output = explain(output)
-	}
-	os.Stderr.Write(output)
-	return err
 }
 
 // goimports stands in for goimports, which it calls only for a cell that
@@ -189,7 +193,7 @@ func (c *Config) gopls(args []string) error {
 		return nil
 	}
 	// On its standard input, gopls ends when this process does, even by SIGKILL.
-	listener, err := listen(strings.TrimPrefix(args[1], "unix;"))
+	listener, err := net.Listen("unix", strings.TrimPrefix(args[1], "unix;"))
 	if err != nil {
 		return err
 	}
@@ -197,14 +201,10 @@ func (c *Config) gopls(args []string) error {
 		<-orphaned()
 		os.Exit(0)
 	}()
-	fd, _, err := syscall.Accept(listener)
-	for err == syscall.EINTR {
-		fd, _, err = syscall.Accept(listener)
-	}
+	client, err := listener.Accept()
 	if err != nil {
 		return err
 	}
-	client := os.NewFile(uintptr(fd), "GoNB")
 	server.Args, server.Stdin, server.Stdout = server.Args[:1], nil, client
 	requests, err := server.StdinPipe()
 	if err != nil {
@@ -217,18 +217,6 @@ func (c *Config) gopls(args []string) error {
 		}
 	}()
 	return server.Run()
-}
-
-// listen opens a socket without package net, which would make this program
-// load the C library at each start.
-func listen(path string) (fd int, err error) {
-	if fd, err = syscall.Socket(syscall.AF_UNIX, syscall.SOCK_STREAM, 0); err != nil {
-		return 0, err
-	}
-	if err := syscall.Bind(fd, &syscall.SockaddrUnix{Name: path}); err != nil {
-		return 0, err
-	}
-	return fd, syscall.Listen(fd, 1)
 }
 
 // orphaned returns a channel that is closed when the parent process has ended.

@@ -44,33 +44,3 @@ func (c *Config) writeModule(dir, name string) error {
 	}
 	return nil
 }
-
-// hints explain the compiler's errors that surprise people in a notebook.
-var hints = []struct {
-	pattern *regexp.Regexp
-	text    string
-}{
-	{
-		regexp.MustCompile(`(?m)undefined: [\pL\pN_]+$`),
-		"Hint: each cell is a new program, and variables made after %% end with their cell. " +
-			"To share something, declare it with func, var or const above the %% line, and run that cell first.",
-	},
-	{
-		regexp.MustCompile(`declared and not used: `),
-		"Hint: Go refuses a variable that is never read. Use it, remove it, or write _ in its place.",
-	},
-	{
-		regexp.MustCompile(`assignment mismatch: 1 variable but \S+ returns 2 values`),
-		"Hint: if the second value is an error, fpk.Must(...) around the call keeps the first and stops the cell on an error.",
-	},
-}
-
-// explain adds hints to the output of a failed build.
-func explain(output []byte) []byte {
-	for _, h := range hints {
-		if h.pattern.Match(output) {
-			output = append(output, h.text+"\n"...)
-		}
-	}
-	return output
-}
