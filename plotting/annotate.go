@@ -18,7 +18,13 @@ type annotations struct {
 	triangles []slopeTriangle
 	legend    legend
 	legendAt  vg.Point
-	outside   bool // no place in the box is clear, so the legend belongs below it
+	legendPlace
+}
+
+// legendPlace says where in a box its legend stands.
+type legendPlace struct {
+	corner  vg.Point // from (0, 0) at the lower left to (1, 1) at the upper right
+	outside bool     // no place in the box is clear, so the legend belongs below it
 }
 
 func (p *panel) annotate(v view) annotations {
@@ -39,6 +45,9 @@ func (p *panel) annotate(v view) annotations {
 			lines = append(lines, piece)
 		}
 	}
+	if at := p.legendPlace; at != nil && !at.outside { // keep the slopes clear of it
+		used.fill(a.legend.box(v, at.corner))
+	}
 	for i, slope := range slopes {
 		if drawable(slope, false) && !slices.Contains(slopes[:i], slope) {
 			a.triangles = append(a.triangles, placeSlope(slope, lines, used))
@@ -47,16 +56,22 @@ func (p *panel) annotate(v view) annotations {
 	if len(a.legend.entries) == 0 {
 		return a
 	}
-	const inset = 5
-	room := v.Size().Sub(a.legend.size).Sub(vg.Point{X: 2 * inset, Y: 2 * inset})
+	room := a.legend.room(v)
 	least := math.MaxInt
-	for _, place := range []vg.Point{{X: 1, Y: 1}, {Y: 1}, {X: 1}, {}, {X: 1, Y: 0.5}, {Y: 0.5}, {X: 0.5, Y: 1}, {X: 0.5}} {
-		at := v.Min.Add(vg.Point{X: inset + place.X*room.X, Y: inset + place.Y*room.Y})
-		if n := used.count(vg.Rectangle{Min: at, Max: at.Add(a.legend.size)}); n < least {
-			least, a.legendAt = n, at
+	places := []vg.Point{{X: 1, Y: 1}, {Y: 1}, {X: 1}, {}, {X: 1, Y: 0.5}, {Y: 0.5}, {X: 0.5, Y: 1}, {X: 0.5}}
+	if p.legendPlace != nil {
+		places = []vg.Point{p.legendPlace.corner}
+	}
+	for _, place := range places {
+		box := a.legend.box(v, place)
+		if n := used.count(box); n < least {
+			least, a.legendAt, a.corner = n, box.Min, place
 		}
 	}
 	a.outside = least > 0 || room.X < 0 || room.Y < 0 || p.domain
+	if p.legendPlace != nil {
+		a.outside = p.legendPlace.outside
+	}
 	return a
 }
 
@@ -89,6 +104,12 @@ func (o occupancy) trace(line []vg.Point, visit func(vg.Point)) {
 
 func (o occupancy) line(line []vg.Point) {
 	o.trace(line, func(p vg.Point) { o.cells[o.cell(p)] = true })
+}
+
+func (o occupancy) fill(r vg.Rectangle) {
+	for y := r.Min.Y; y < r.Max.Y+1; y += cellSize {
+		o.line([]vg.Point{{X: r.Min.X, Y: y}, {X: r.Max.X, Y: y}})
+	}
 }
 
 // count returns the number of used squares in and next to r.
@@ -170,9 +191,7 @@ func placeSlope(slope float64, lines [][]vg.Point, used occupancy) slopeTriangle
 		try(vg.Point{X: used.X(float64(i%9+1) / 10), Y: used.Y(float64(i/9+1) / 10)}, -1, 400)
 	}
 	used.line([]vg.Point{best.from, best.to, best.corner, best.from})
-	for y := best.labelBox.Min.Y; y < best.labelBox.Max.Y+1; y += cellSize {
-		used.line([]vg.Point{{X: best.labelBox.Min.X, Y: y}, {X: best.labelBox.Max.X, Y: y}})
-	}
+	used.fill(best.labelBox)
 	return best
 }
 
@@ -211,6 +230,7 @@ type legendEntry struct {
 const (
 	sampleWidth   = 20
 	legendPadding = 4
+	legendInset   = 5
 	mostEntries   = 24
 )
 
@@ -236,6 +256,18 @@ func newLegend(curves []*curve, width vg.Length) legend {
 		l.size = vg.Point{X: vg.Length(l.columns) * l.cell.X, Y: vg.Length(rows)*l.cell.Y + legendPadding}
 	}
 	return l
+}
+
+// room returns how far the legend can move within the box.
+func (l legend) room(v view) vg.Point {
+	return v.Size().Sub(l.size).Sub(vg.Point{X: 2 * legendInset, Y: 2 * legendInset})
+}
+
+// box returns what the legend covers in a corner of the box.
+func (l legend) box(v view, corner vg.Point) vg.Rectangle {
+	room := l.room(v)
+	at := v.Min.Add(vg.Point{X: legendInset + corner.X*room.X, Y: legendInset + corner.Y*room.Y})
+	return vg.Rectangle{Min: at, Max: at.Add(l.size)}
 }
 
 // draw draws the legend with its lower left corner at the given point.

@@ -59,10 +59,11 @@ var missing = color.RGBA{0xb0, 0xb0, 0xb0, 255}
 
 // colourData is what a panel knows about the values that it colours.
 type colourData struct {
-	values interval // finite, or empty
-	signed bool     // both signs matter
-	pale   bool     // lines are drawn on top
-	banded bool     // one colour between neighbouring contours
+	values interval  // finite, or empty
+	shared *interval // if set, the values of all the pictures that have this scale
+	signed bool      // both signs matter
+	pale   bool      // lines are drawn on top
+	banded bool      // one colour between neighbouring contours
 }
 
 // colourScale gives each of the equal steps of a range one colour.
@@ -74,6 +75,10 @@ type colourScale struct {
 func (p *panel) colourScale() colourScale {
 	data := p.colours
 	r := data.values
+	if data.shared != nil {
+		r = *data.shared
+	}
+	constant := r.constant()
 	// An end that is nearly zero becomes zero. A slight dip past zero does not
 	// earn a band of its own, whose edge would trace noise.
 	dip := 0.002
@@ -96,10 +101,10 @@ func (p *panel) colourScale() colourScale {
 	}
 
 	n := 127 // fine enough to look smooth, and leaves a small PNG room for the text
-	if p.captions != nil || data.pale {
+	if p.captions != nil || p.compact || data.pale {
 		n = 63
 	}
-	if data.banded && !data.values.constant() {
+	if data.banded && !constant {
 		levels := linearTicks(r, 14)
 		step := levels[1].Value - levels[0].Value
 		r = interval{step * math.Floor(r.lo/step+1e-6), step * math.Ceil(r.hi/step-1e-6)}

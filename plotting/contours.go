@@ -18,7 +18,7 @@ func contourPanel(m *mesh.Mesh, value surface, degree int) *panel {
 	p := surfacePanel(m, "Contours of u", value, colourData{banded: true})
 	if p.note == "" && !p.colours.values.constant() {
 		p.layers = append(p.layers, func(v view) {
-			v.stroke(draw.LineStyle{Color: color.NRGBA{A: 0x90}, Width: 0.5}, levelLines(v, m, value, p.colourScale())...)
+			v.stroke(draw.LineStyle{Color: color.NRGBA{A: 0x90}, Width: 0.5}, levelLines(v, m, value, v.colours)...)
 		})
 	}
 	return p

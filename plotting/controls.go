@@ -2,12 +2,15 @@ package plotting
 
 import (
 	"context"
+	_ "embed"
+	"encoding/json"
 	"fmt"
 	"html"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 )
 
 // Controls gives the function of an [Explore] its sliders and menus. Each call
@@ -131,22 +134,47 @@ func Menu[T any](c *Controls, label string, options ...T) T {
 	return options[c.choose(k)]
 }
 
-// html returns a row of the panel.
+// html returns the control, with its label and its value. See controls.js.
 func (k control) html() string {
 	label := html.EscapeString(k.label)
 	var s strings.Builder
-	fmt.Fprintf(&s, `<label style="display:grid;grid-template-columns:6.5em 10em 3.5em;gap:.6em;align-items:center"><span style="text-align:right;overflow-wrap:anywhere">%s</span>`, label)
+	fmt.Fprintf(&s, `<label style="display:flex;gap:.6em;align-items:center"><span style="overflow-wrap:anywhere">%s</span>`, label)
 	if k.slider {
-		fmt.Fprintf(&s, `<input type="range" aria-label="%s" data-names="%s" min="0" max="%d" value="%d" aria-valuetext="%[5]s"><output>%[5]s</output>`,
-			label, strings.Join(k.names, " "), len(k.names)-1, k.position, k.names[k.position])
+		names, _ := json.Marshal(k.names) // strings always can be
+		longest := 0                      // the value has room for it, so that nothing shifts during a drag
+		for _, name := range k.names {
+			longest = max(longest, utf8.RuneCountInString(name))
+		}
+		fmt.Fprintf(&s, `<input type="range" aria-label="%s" data-names="%s" min="0" max="%d" value="%d" aria-valuetext="%[5]s" autocomplete="off" style="width:12em;flex:none">`+
+			`<output style="min-width:%[6]dch;font-weight:bold">%[5]s</output>`,
+			label, html.EscapeString(string(names)), len(k.names)-1, k.position, html.EscapeString(k.names[k.position]), min(longest+2, 40))
 	} else {
-		fmt.Fprintf(&s, `<select aria-label="%s" style="%s">`, label, themed)
+		fmt.Fprintf(&s, `<select aria-label="%s" autocomplete="off" style="%s">`, label, themed)
 		for i, name := range k.names {
 			fmt.Fprintf(&s, `<option value="%d"%s>%s</option>`, i, map[bool]string{true: " selected"}[i == k.position], html.EscapeString(name))
 		}
 		s.WriteString(`</select>`)
 	}
 	return s.String() + `</label>`
+}
+
+// controlsHTML returns a panel of the controls, with more HTML after them.
+func controlsHTML(controls []control, more string) string {
+	s := `<div class="fpk-controls" style="display:flex;flex-wrap:wrap;gap:.5em 1.5em;align-items:center;margin:.5em 0;max-width:72em">`
+	for _, k := range controls {
+		s += k.html()
+	}
+	return s + more + `</div>`
+}
+
+//go:embed controls.js
+var controlsScript string
+
+// scriptHTML returns elements that run a script, which is a function, on the
+// element round them and on the data. That element must have the class.
+func scriptHTML(class, script string, data any) string {
+	encoded, _ := json.Marshal(data) // of strings and whole numbers; it escapes < and >
+	return fmt.Sprintf(`<script type="application/json">%s</script><script>(%s)(%q, %s)</script>`, encoded, controlsScript, class, script)
 }
 
 // themed gives a menu or a button the colours of JupyterLab's theme.

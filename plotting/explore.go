@@ -8,7 +8,6 @@ import (
 	"html"
 	"maps"
 	"net/url"
-	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -42,7 +41,7 @@ func Explore(view func(c *Controls)) {
 		panic("plotting: Explore needs a function")
 	}
 	if collector.Load() != nil {
-		panic("plotting: Explore was called inside another Explore: declare all controls in one")
+		panic(refusal("plotting: Explore was called inside Vary or another Explore: declare all controls in one"))
 	}
 	e := &explorer{view: view, cell: thisCell()}
 	if notebook.MayHaveBrowser() {
@@ -78,32 +77,19 @@ type result struct {
 	controls []control
 	outputs  []notebook.Output
 	elapsed  time.Duration
-	failure  any // what it panicked with
-	stack    []byte
+	failure  *parallel.Panic
 }
 
-func (e *explorer) draw(ctx context.Context, chosen map[string]int) (r result) {
+func (e *explorer) draw(ctx context.Context, chosen map[string]int) result {
 	c, shown, started := &Controls{ctx: ctx, chosen: chosen}, &collection{live: chosen != nil}, time.Now()
-	collector.Store(shown)
-	defer func() {
-		collector.Store(nil)
-		shown.mu.Lock()
-		defer shown.mu.Unlock()
-		r = result{controls: c.declared, outputs: shown.outputs, elapsed: time.Since(started)}
-		if r.failure = recover(); r.failure != nil {
-			r.stack = debug.Stack()
-			message, _, _ := strings.Cut(fmt.Sprint(r.failure), "\n\ngoroutine ")
-			r.outputs = append(r.outputs, errorOutput(message))
-		}
-	}()
-	e.view(c)
-	return r
+	shown.gather(func() { e.view(c) })
+	return result{c.declared, drawAll(shown.blocks), time.Since(started), shown.failure}
 }
 
 // raise repeats the view's panic, if it had one.
 func (r result) raise() {
 	if r.failure != nil {
-		panic(&parallel.Panic{Value: r.failure, Stack: r.stack})
+		panic(r.failure)
 	}
 }
 
@@ -306,10 +292,7 @@ var exploreScript string
 
 func (e *explorer) panelHTML(controls []control) string {
 	e.panels++
-	id := fmt.Sprintf("%s-%d", e.id, e.panels)
-	s := `<div class="fpk-explore" id="` + id + `" style="display:flex;flex-wrap:wrap;gap:.5em 1em;align-items:center;margin:.5em 0;max-width:72em">`
-	for _, k := range controls {
-		s += k.html()
-	}
-	return s + fmt.Sprintf(`<button class="fpk-stop" style="%s;padding:2px 18px">Stop</button></div><script>%s(%q, %q)</script>`, themed, exploreScript, id, e.id)
+	stop := `<button class="fpk-stop" style="` + themed + `;padding:2px 18px">Stop</button>`
+	link := map[string]string{"address": e.id, "kernel": notebook.KernelID()}
+	return `<div class="fpk-explore">` + controlsHTML(controls, stop) + scriptHTML("fpk-explore", exploreScript, link) + `</div>`
 }

@@ -60,6 +60,8 @@ func (s *screen) want(t *testing.T, parts ...string) {
 	}
 }
 
+func outputsOf(item fmt.Stringer) []notebook.Output { return drawAll(blocksOf(item)) }
+
 type words string
 
 func (w words) String() string { return string(w) }

@@ -158,7 +158,11 @@ func (f *Figure) Size(width, height float64) *Figure {
 // appear when the figure is shown or saved. Drawn by gonum's own methods, it
 // takes the proportions of the canvas that it is given. LogX, LogY, XRange,
 // YRange and Markers set its ranges anew, so call those first.
-func (f *Figure) Plot() *plot.Plot { return f.all()[0].plot }
+func (f *Figure) Plot() *plot.Plot {
+	p := f.all()[0]
+	p.opened = true
+	return p.plot
+}
 
 // String describes the figure by its titles.
 func (f *Figure) String() string {

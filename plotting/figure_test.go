@@ -42,7 +42,9 @@ func pictureOf(f *Figure) picture {
 	return picture{must(png.Decode(bytes.NewReader(must(data, err)))), f.measure().sheets[0], float64(dpi)}
 }
 
-func (s *sheet) view() view { return view{draw.Canvas{Rectangle: s.box}, &s.axes.X, &s.axes.Y} }
+func (s *sheet) view() view {
+	return view{Canvas: draw.Canvas{Rectangle: s.box}, x: &s.axes.X, y: &s.axes.Y}
+}
 
 func (p picture) colourAt(x, y float64) color.RGBA {
 	at := p.sheet.view().at(x, y)

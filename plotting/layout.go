@@ -149,7 +149,7 @@ func (p *panel) measure(columns int, shared bool) *sheet {
 		s.top, s.bottom = max(s.top, barPoint), max(s.bottom, s.bar.height-size.Y+barPoint)
 	}
 
-	s.notes = p.annotate(view{draw.Canvas{Rectangle: s.box}, x, y})
+	s.notes = p.annotate(view{Canvas: draw.Canvas{Rectangle: s.box}, x: x, y: y})
 	widest := vg.Length(0)
 	if s.notes.outside {
 		s.notes.legend = newLegend(p.curves, max(size.X+s.right, 150))
@@ -187,13 +187,17 @@ type page struct {
 
 const rowTitleSize = 12.5
 
+func (f *Figure) columns() int {
+	if n := len(f.all()); n != 4 {
+		return min(n, 3)
+	}
+	return 2
+}
+
 // measure arranges the panels in a grid whose boxes line up.
 func (f *Figure) measure() *page {
 	panels := f.all()
-	columns := min(len(panels), 3)
-	if len(panels) == 4 {
-		columns = 2
-	}
+	columns := f.columns()
 	g := &page{frames: f.frames()}
 	sharesBar := func(i int) bool { return (i+1)%columns != 0 && i+1 < len(panels) && panels[i].sameBar(panels[i+1]) }
 	var left, width, right [3]vg.Length
@@ -242,7 +246,7 @@ func (g *page) draw(c vg.Canvas, frame int) {
 }
 
 func (s *sheet) draw(c draw.Canvas) {
-	v := view{c, &s.axes.X, &s.axes.Y}
+	v := view{Canvas: c, x: &s.axes.X, y: &s.axes.Y}
 	if background := s.axes.BackgroundColor; background != nil && background != color.Color(color.White) {
 		c.SetColor(background)
 		c.Fill(c.Rectangle.Path())

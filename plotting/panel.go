@@ -47,6 +47,10 @@ type panel struct {
 	captions []string // one for each frame of an animation
 	frame    int
 
+	legendPlace *legendPlace // if set, the legend stands there whatever it hides
+	compact     bool         // the picture is one of many, so it has fewer colours
+	opened      bool         // the user has had the gonum plot, and may have added to it
+
 	laidOut bool // the panel is being drawn by a Figure, and not by gonum alone
 }
 
@@ -80,16 +84,11 @@ func (p *panel) logarithmic(a *plot.Axis) {
 	}
 }
 
-// fit sets the ranges of the axes from the data and the user's limits.
-func (p *panel) fit() {
+// extent returns the ranges that the data cover.
+func (p *panel) extent() (x, y interval) {
 	logX, logY := isLog(&p.plot.X), isLog(&p.plot.Y)
-	x, y := p.xData, p.yData
-	marked := false
+	x, y = p.xData, p.yData
 	for _, c := range p.curves {
-		if c.sample != nil {
-			c.x, c.y = c.sample(logX, p.xLimits)
-		}
-		marked = marked || c.markers
 		for i := range c.x {
 			if drawable(c.x[i], logX) && drawable(c.y[i], logY) && !(c.x[i] < p.xLimits.lo || c.x[i] > p.xLimits.hi) {
 				x.include(c.x[i])
@@ -97,6 +96,20 @@ func (p *panel) fit() {
 			}
 		}
 	}
+	return x, y
+}
+
+// fit sets the ranges of the axes from the data and the user's limits.
+func (p *panel) fit() {
+	logX, logY := isLog(&p.plot.X), isLog(&p.plot.Y)
+	marked := false
+	for _, c := range p.curves {
+		if c.sample != nil {
+			c.x, c.y = c.sample(logX, p.xLimits)
+		}
+		marked = marked || c.markers
+	}
+	x, y := p.extent()
 	if !p.domain {
 		if marked {
 			x = x.padded(0.05, logX)
@@ -113,7 +126,8 @@ func (p *panel) fit() {
 // view is the box between the axes, on a canvas.
 type view struct {
 	draw.Canvas
-	x, y *plot.Axis
+	x, y    *plot.Axis
+	colours colourScale // while the layers of a coloured panel are drawn
 }
 
 // at returns the position of a point of the data.
@@ -126,7 +140,10 @@ func (v view) at(x, y float64) vg.Point {
 type content struct{ *panel }
 
 func (p content) Plot(c draw.Canvas, axes *plot.Plot) {
-	v := view{c, &axes.X, &axes.Y}
+	v := view{Canvas: c, x: &axes.X, y: &axes.Y}
+	if p.colours != nil {
+		v.colours = p.colourScale()
+	}
 	for _, layer := range p.layers {
 		layer(v)
 	}

@@ -17,10 +17,10 @@ import (
 
 // Resolutions, in pixels to the inch. A web page has 96.
 const (
-	pageDPI      = 96
-	stillDPI     = 2 * pageDPI
-	animationDPI = 1.5 * pageDPI
-	vectorDPI    = 300 // of the fields in an SVG or a PDF
+	pageDPI    = 96
+	stillDPI   = 2 * pageDPI
+	compactDPI = 1.5 * pageDPI // of animations and sliders
+	vectorDPI  = 300           // of the fields in an SVG or a PDF
 )
 
 // pixelCanvas is gonum's raster canvas, except that it copies an image made for
@@ -67,28 +67,30 @@ func pixelsIn(c vg.Canvas, r vg.Rectangle) (width, height int) {
 	return pixels(r.Size().X), pixels(r.Size().Y)
 }
 
+// picture draws one frame in pixels.
+func (g *page) picture(frame, dpi int) *image.RGBA {
+	c := newPixelCanvas(g.size, dpi)
+	g.draw(c, frame)
+	return c.img
+}
+
 // rasterise draws every frame of the figure, in one palette.
 func (f *Figure) rasterise() (frames []bitmap.Frame, dpi int) {
 	g := f.measure()
 	dpi = stillDPI
 	if g.frames > 1 {
-		dpi = animationDPI
+		dpi = compactDPI
 	}
 	task := progress.Start("Drawing")
 	defer task.Done()
-	picture := func(frame int) *image.RGBA {
-		c := newPixelCanvas(g.size, dpi)
-		g.draw(c, frame)
-		return c.img
-	}
 	// The colour bar puts nearly all of an animation's colours in each frame.
 	var colours bitmap.Palette
-	first := picture(0)
+	first := g.picture(0, dpi)
 	colours.Count(first)
 	frames = append(frames, bitmap.Frame{Image: colours.Reduce(first), Delay: 600 * time.Millisecond})
 	for i := 1; i < g.frames; i++ {
 		task.Set(float64(i) / float64(g.frames))
-		frames = append(frames, bitmap.Frame{Image: colours.Reduce(picture(i)), Delay: 120 * time.Millisecond})
+		frames = append(frames, bitmap.Frame{Image: colours.Reduce(g.picture(i, dpi)), Delay: 120 * time.Millisecond})
 	}
 	frames[len(frames)-1].Delay = 1200 * time.Millisecond
 	return frames, dpi

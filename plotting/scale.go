@@ -27,6 +27,14 @@ func (r *interval) include(v float64) {
 	}
 }
 
+// cover widens r to hold s, which may be empty.
+func (r *interval) cover(s interval) {
+	if !math.IsNaN(s.lo) {
+		r.include(s.lo)
+		r.include(s.hi)
+	}
+}
+
 // constant reports whether the ends differ by little more than round-off.
 func (r interval) constant() bool {
 	return r.hi-r.lo <= 1e-10*max(math.Abs(r.lo), math.Abs(r.hi))+1e-300

@@ -9,8 +9,6 @@ import (
 	"reflect"
 	"slices"
 	"strings"
-	"sync"
-	"sync/atomic"
 
 	"github.com/fpklab/fpklab/fpk/study"
 	"github.com/fpklab/fpklab/plotting/internal/notebook"
@@ -27,20 +25,49 @@ import (
 // Outside a notebook, Show prints each item's text. It saves each picture as a
 // new PNG file in the temporary folder, and prints the file's name.
 func Show(items ...fmt.Stringer) {
-	var outputs []notebook.Output
+	var blocks []block
 	for _, item := range items {
-		outputs = append(outputs, outputsOf(item)...)
+		blocks = append(blocks, blocksOf(item)...)
 	}
 	for _, w := range figureWarnings(items) {
-		outputs = append(outputs, notebook.Output{Text: "Warning: " + w, HTML: warningHTML(w)})
+		blocks = append(blocks, block{Output: notebook.Output{Text: "Warning: " + w, HTML: warningHTML(w)}})
 	}
+	emit(blocks...)
+}
+
+// block is an output, or a figure that is yet to be drawn.
+type block struct {
+	notebook.Output
+	figure *Figure
+}
+
+// drawn returns the output, with its picture if it is a figure.
+func (b block) drawn() notebook.Output {
+	if b.figure == nil {
+		return b.Output
+	}
+	data, dpi, err := b.figure.png()
+	if err != nil {
+		return errorOutput(err.Error())
+	}
+	return notebook.Output{Text: b.Text, PNG: data, Scale: float64(dpi) / pageDPI}
+}
+
+func drawAll(blocks []block) (outputs []notebook.Output) {
+	for _, b := range blocks {
+		outputs = append(outputs, b.drawn())
+	}
+	return outputs
+}
+
+// emit gives the blocks to the Vary or Explore whose function is running, or
+// else displays them.
+func emit(blocks ...block) {
 	if c := collector.Load(); c != nil {
-		c.mu.Lock()
-		defer c.mu.Unlock()
-		c.outputs = append(c.outputs, outputs...)
+		c.add(blocks)
 		return
 	}
-	deliver(outputs)
+	deliver(drawAll(blocks))
 }
 
 // figureWarnings returns the warnings of the figures' data, each once, without
@@ -68,15 +95,6 @@ func isNil(item fmt.Stringer) bool {
 }
 
 func warningHTML(w string) string { return notebook.Notice("fpk-warning", "#e69f00", "Warning", w) }
-
-// collector, while Explore runs the user's function, takes what it shows.
-var collector atomic.Pointer[collection]
-
-type collection struct {
-	live    bool // the controls are on the page
-	mu      sync.Mutex
-	outputs []notebook.Output
-}
 
 // cell is the way to a notebook's output, which tests replace.
 type cell struct {
@@ -116,39 +134,35 @@ func printOutput(w io.Writer, o notebook.Output) error {
 	return err
 }
 
-func outputsOf(item fmt.Stringer) []notebook.Output {
+func blocksOf(item fmt.Stringer) []block {
 	if isNil(item) {
-		return []notebook.Output{{Text: "nothing to show: the value is nil (did the call that made it return an error?)"}}
+		return []block{{Output: notebook.Output{Text: "nothing to show: the value is nil (did the call that made it return an error?)"}}}
 	}
 	o := notebook.Output{Text: item.String()}
 	switch item := item.(type) {
 	case *Figure:
-		data, dpi, err := item.png()
-		if err != nil {
-			return []notebook.Output{errorOutput(err.Error())}
-		}
-		o.PNG, o.Scale = data, float64(dpi)/pageDPI
+		return []block{{o, item}}
 	case interface{ Warnings() []string }:
 		o.HTML = summaryHTML(o.Text, item.Warnings())
 	}
 	if item, ok := item.(interface{ HTML() string }); ok {
 		o.HTML = item.HTML()
 	}
-	outputs := []notebook.Output{o}
+	blocks := []block{{Output: o}}
 	if item, ok := item.(interface{ Charts() []study.Chart }); ok {
 		var figures []*Figure
 		for _, chart := range item.Charts() {
 			figures = append(figures, Chart(chart))
 		}
 		for pair := range slices.Chunk(figures, 2) {
-			outputs = append(outputs, outputsOf(Row(pair...))...)
+			blocks = append(blocks, blocksOf(Row(pair...))...)
 		}
 		if lead, rest, ok := strings.Cut(o.HTML, foldTag); ok {
-			outputs[0].HTML = lead
-			outputs = append(outputs, notebook.Output{HTML: foldTag + rest})
+			blocks[0].HTML = lead
+			blocks = append(blocks, block{Output: notebook.Output{HTML: foldTag + rest}})
 		}
 	}
-	return outputs
+	return blocks
 }
 
 // foldTag starts the last part of an item's HTML, which belongs under its charts.
@@ -162,11 +176,15 @@ func summaryHTML(summary string, warnings []string) string {
 			lines = append(lines, line)
 		}
 	}
-	s := `<pre style="margin:0;white-space:pre-wrap">` + html.EscapeString(strings.TrimRight(strings.Join(lines, ""), "\n")) + `</pre>`
+	s := preformatted(strings.Join(lines, ""))
 	for _, w := range warnings {
 		s += warningHTML(w)
 	}
 	return s
+}
+
+func preformatted(text string) string {
+	return `<pre style="margin:0;white-space:pre-wrap">` + html.EscapeString(strings.TrimRight(text, "\n")) + `</pre>`
 }
 
 func errorOutput(message string) notebook.Output {

@@ -15,14 +15,17 @@ type surface func(t int, x, y float64) float64
 // paint returns the layer that colours each pixel by the value of the panel's
 // current surface at its centre. Its cost hardly depends on the mesh.
 func (p *panel) paint(m *mesh.Mesh, current func() surface) func(view) {
-	var grid pixelGrid
-	var owners []int32 // kept from one frame to the next
+	var last pixelGrid
+	var kept []int32 // the owners, from one frame of an animation to the next
 	return func(v view) {
-		if v.pixels() != grid {
-			grid = v.pixels()
+		grid, owners := v.pixels(), kept
+		if grid != last {
 			owners = grid.owners(m)
 		}
-		value, scale := current(), p.colourScale()
+		if p.captions != nil {
+			last, kept = grid, owners
+		}
+		value, scale := current(), v.colours
 		img := image.NewRGBA(image.Rect(0, 0, grid.width, grid.height))
 		parallel.Do(grid.height, 32, func(lo, hi int) {
 			for j := lo; j < hi; j++ {
@@ -80,10 +83,7 @@ func (d *colourData) survey(m *mesh.Mesh, value surface) {
 	})
 	var positive, negative float64
 	for _, s := range parts {
-		if !math.IsNaN(s.values.lo) {
-			d.values.include(s.values.lo)
-			d.values.include(s.values.hi)
-		}
+		d.values.cover(s.values)
 		positive, negative = positive+s.positive, negative+s.negative
 	}
 	d.signed = d.signed || min(positive, negative) > 0.1*max(positive, negative)

@@ -8,8 +8,9 @@ import (
 	"math"
 )
 
-// Palette reduces opaque pictures to 256 colours, which makes a plot's file
-// several times smaller. Count every picture first, and then Reduce each.
+// Palette reduces pictures to 256 colours, which makes a plot's file several
+// times smaller. Each pixel must be opaque or wholly clear. Count every picture
+// first, and then Reduce each.
 type Palette struct {
 	index   map[uint32]int // into seen
 	recent  [4096]int32    // by hash, a guess at the index that spares most look-ups
@@ -22,6 +23,10 @@ type tally struct {
 	r, g, b int32
 	count   int
 	nearest uint8
+}
+
+func unpack(colour uint32) color.RGBA {
+	return color.RGBA{uint8(colour), uint8(colour >> 8), uint8(colour >> 16), uint8(colour >> 24)}
 }
 
 // runs calls visit for each run of equal pixels, counted from the first pixel.
@@ -56,8 +61,12 @@ func (p *Palette) tallyOf(colour uint32) *tally {
 		}
 		i = len(p.seen)
 		p.index[colour] = i
-		c := color.RGBA{uint8(colour), uint8(colour >> 8), uint8(colour >> 16), 255}
-		p.seen = append(p.seen, tally{colour: colour, r: int32(c.R), g: int32(c.G), b: int32(c.B), nearest: uint8(p.colours.Index(c))})
+		c := unpack(colour)
+		t := tally{colour: colour, r: int32(c.R), g: int32(c.G), b: int32(c.B), nearest: uint8(p.colours.Index(c))}
+		if c.A == 0 {
+			t.g = -10000 // so far from every colour that none stands in for it
+		}
+		p.seen = append(p.seen, t)
 	}
 	*guess = int32(i)
 	return &p.seen[i]
@@ -88,7 +97,7 @@ func (p *Palette) choose() {
 				worst, harm = i, h
 			}
 		}
-		p.colours = append(p.colours, color.RGBA{uint8(c.r), uint8(c.g), uint8(c.b), 255})
+		p.colours = append(p.colours, unpack(c.colour))
 	}
 }
 

@@ -21,15 +21,24 @@ type Output struct {
 	Scale float64 // the picture's pixels to one of the page's
 }
 
+// Size returns the size of the picture on the page.
+func (o Output) Size() (width, height int) {
+	size := func(at int) int { return int(float64(binary.BigEndian.Uint32(o.PNG[at:]))/o.Scale + 0.5) }
+	return size(16), size(20)
+}
+
 // Active reports whether the program is a cell of a notebook.
 func Active() bool { return gonbui.IsNotebook }
 
 // MayHaveBrowser reports whether a Jupyter server runs the kernel. Even so, no
 // page need be open.
-func MayHaveBrowser() bool { return Active() && os.Getenv(protocol.GONB_JUPYTER_KERNEL_ID_ENV) != "" }
+func MayHaveBrowser() bool { return Active() && KernelID() != "" }
+
+// KernelID returns the name by which the Jupyter server knows the kernel.
+func KernelID() string { return os.Getenv(protocol.GONB_JUPYTER_KERNEL_ID_ENV) }
 
 // Listen calls receive, from any goroutine, with each message that a script in
-// the page sends to the address. It uses the connection behind GoNB's widgets:
+// the page sends to the address. It uses the channel behind GoNB's widgets:
 // the widgets themselves wait for ever if no page answers. Calling the result
 // tries again to connect.
 func Listen(address string, receive func(message string)) (retry func()) {
@@ -62,8 +71,8 @@ func (o Output) message(id string) *protocol.DisplayData {
 	switch {
 	case o.PNG != nil:
 		m.Data[protocol.MIMEImagePNG] = o.PNG
-		size := func(at int) int { return int(float64(binary.BigEndian.Uint32(o.PNG[at:]))/o.Scale + 0.5) }
-		m.Metadata = map[string]any{"image/png": map[string]int{"width": size(16), "height": size(20)}}
+		width, height := o.Size()
+		m.Metadata = map[string]any{"image/png": map[string]int{"width": width, "height": height}}
 	case o.HTML != "":
 		// The classes keep MathJax 2 and 3 from reading $...$ as a formula.
 		m.Data[protocol.MIMETextHTML] = `<div class="tex2jax_ignore mathjax_ignore">` + o.HTML + `</div>`
