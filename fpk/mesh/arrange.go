@@ -25,6 +25,7 @@ type track struct {
 	from, to int32
 	circle   *circle
 	owners   []owner
+	crowded  bool     // an arc that had to get more edges
 	banks    [2]*bank // on the left and on the right; nil outside the domain
 }
 

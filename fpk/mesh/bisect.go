@@ -67,7 +67,9 @@ func (m *Mesh) onRim(e int32, middle Point) Point {
 	from, to := m.directed(e)
 	t := m.edgeTriangles[e][0]
 	a, b, c := m.points[from], m.points[to], m.Corners(int(t))[slices.Index(m.triangleEdges[t][:], e)]
-	p := m.rims[e].nearest(middle)
+	// The ends are off the circle if they once had no room, and then so is this.
+	centre := m.rims[e].centre
+	p := (&circle{centre, (distance(a, centre) + distance(b, centre)) / 2}).nearest(middle)
 	for _, apex := range []Point{c, midpoint(a, c), midpoint(b, c)} {
 		if !roomy(a, b, apex, middle, p) {
 			return middle

@@ -42,6 +42,11 @@ func (c *circle) toward(a, p Point) Point {
 	return a.sub(arm.times(2 * half * half)).plus(Point{-arm.Y, arm.X}.times(sin))
 }
 
+// cuts reports whether ab reaches both into the circle and out of it.
+func (c *circle) cuts(a, b Point, reach float64) bool {
+	return segmentDistance(c.centre, a, b) < c.radius-reach && max(distance(c.centre, a), distance(c.centre, b)) > c.radius+reach
+}
+
 // meetSegment returns where ab crosses the circle, or comes within reach as a tangent.
 func (c *circle) meetSegment(a, b Point, reach float64) (points []Point) {
 	length := distance(a, b)

@@ -55,6 +55,7 @@ func (a *arrangement) outline(size float64) (*outline, []*bank, error) {
 			return o, a.trace(o, paths, mates), nil
 		}
 		for _, i := range crowded {
+			a.tracks[i].crowded = true
 			if counts[i] *= 2; a.tracks[i].circle == nil || counts[i] > 1<<16 {
 				return nil, nil, fmt.Errorf("%s comes so close to another curve near %v that rounding cannot tell them apart; let them meet, or move them apart",
 					a.tracks[i].owners[0].figure.label, at)
@@ -106,7 +107,7 @@ func (a *arrangement) divide(counts []int) (nodes []Point, paths [][]int32) {
 		if t.circle != nil {
 			start, sweep := a.angles(t)
 			scale := 1.0
-			if t.inner() { // the fan has the sector's area if 2·scale + (n-2)·scale² is this
+			if t.inner() && !t.crowded { // the fan has the sector's area if 2·scale + (n-2)·scale² is this
 				want := sweep / math.Sin(sweep/n)
 				scale = want / (1 + math.Sqrt(1+float64((n-2)*want)))
 			}
@@ -122,7 +123,8 @@ func (a *arrangement) divide(counts []int) (nodes []Point, paths [][]int32) {
 }
 
 // crowded returns the tracks whose edges cross or touch others, or leave a point
-// on the wrong side, and one such place. Of an arc and a segment it is the arc.
+// on the wrong side, and one such place. Of two that meet, it is the one whose
+// curve the other keeps clear of, or else both.
 func (a *arrangement) crowded(nodes []Point, paths [][]int32) (tracks []int, at Point) {
 	type edge struct {
 		from, to int32
@@ -161,10 +163,18 @@ func (a *arrangement) crowded(nodes []Point, paths [][]int32) (tracks []int, at 
 					place, met = r, true
 				}
 			}
-			if met && c == nil {
-				tracks, at = append(tracks, f.track), place
-			} else if met {
-				tracks, at = append(tracks, e.track), place
+			if !met {
+				continue
+			}
+			d := a.tracks[f.track].circle
+			blamed := [2]bool{c != nil && !c.cuts(nodes[f.from], nodes[f.to], a.reach), d != nil && !d.cuts(p, q, a.reach)}
+			if blamed == [2]bool{} {
+				blamed = [2]bool{c != nil || d == nil, d != nil}
+			}
+			for k, track := range [2]int{e.track, f.track} {
+				if blamed[k] {
+					tracks, at = append(tracks, track), place
+				}
 			}
 		}
 	}

@@ -35,6 +35,7 @@ type Domain struct {
 // A circle has at least 32 edges. On the outline or a hole their ends lie on it,
 // and [Mesh.Bisect] makes it rounder. Inside the domain it becomes, for good, a
 // polygon of the same area, so that one coefficient fits every refinement.
+// Where it grazes another curve, it gets more edges, with their ends on it.
 //
 // It is an error if a polygon crosses itself, or a shape misses the domain.
 func (d Domain) Mesh(size float64) (*Mesh, error) {

@@ -108,6 +108,19 @@ func TestCirclesGrowRounder(t *testing.T) {
 	}
 }
 
+func TestCirclesMayTouch(t *testing.T) {
+	for _, r := range []float64{0.2, 0.5, 0.9} {
+		inner := []Shape{Circle(1-r, 0, r)}
+		for _, d := range []Domain{{Outline: Circle(0, 0, 1), Holes: inner}, {Outline: Circle(0, 0, 1), Regions: inner}, {Outline: Box(-1, -1, 1, 1), Holes: inner, Periodic: true}} {
+			if m, err := d.Mesh(0.3); err != nil {
+				t.Error(err)
+			} else if bisected(m, 2); m.NumTriangles() > 6000 || len(m.Notes()) > 0 {
+				t.Error(m)
+			}
+		}
+	}
+}
+
 func TestPeriodicDomain(t *testing.T) {
 	cell := Domain{Outline: Box(0, 0, 1, 1), Holes: []Shape{Circle(0.08, 0.4, 0.06)}, Regions: []Shape{Box(0.5, 0.33, 2, 0.77)}}
 	for _, corner := range shapes["square"] {
@@ -148,12 +161,12 @@ func randomDomain(r *rand.Rand, onGrid bool) Domain {
 	if r.IntN(2) == 0 {
 		d.Slits = []Shape{Path(point(), point(), point())}
 	}
-	d.Lines = []Shape{Path(point(), point())}
+	d.Lines = []Shape{Path(point(), point().plus(Point{0, 1.1}))}
 	return d
 }
 
 func TestRandomDomains(t *testing.T) {
-	const tries = 40
+	const tries = 100
 	made := 0
 	for seed := range uint64(tries) {
 		r := rand.New(rand.NewPCG(seed, 9))
@@ -164,7 +177,7 @@ func TestRandomDomains(t *testing.T) {
 			wantError(t, err, "move it") // a shape has missed the domain
 			continue
 		}
-		if made++; m.Size() > size || m.NumTriangles() > 30_000 || len(m.Notes()) > 0 {
+		if made++; m.Size() > size || m.NumTriangles() > 50_000 || len(m.Notes()) > 0 {
 			t.Errorf("seed %d: %v", seed, m)
 		}
 		figures := must(d.figures())
@@ -182,6 +195,9 @@ func TestRandomDomains(t *testing.T) {
 			if _, found := m.Locate(p.X, p.Y); found != inside || inside && m.RegionAt(p.X, p.Y) != region {
 				t.Fatalf("seed %d: %v is found: %v, in %q", seed, p, found, m.RegionAt(p.X, p.Y))
 			}
+		}
+		if sides := []string{"left", "right"}; d.Periodic && partLength(m, "left")+partLength(m, "right") > 2-1e-9 {
+			wantJoined(t, must(m.Join(edgesOf(m, sides...))), sides, Point{1, 0})
 		}
 		if _, _, err := m.Bisect(slices.Repeat([]int{2}, m.NumTriangles())); err != nil {
 			t.Errorf("seed %d: %v", seed, err)

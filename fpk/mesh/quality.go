@@ -10,6 +10,9 @@ import (
 // leastSine is the sine of the least angle of a well-shaped triangle, 28°.
 const leastSine = 0.46947156278589086
 
+// cuspCosine is that of the angle, 15°, below which a corner keeps straight sides.
+const cuspCosine = 0.966
+
 // refiner adds points to the triangulation of an outline until every triangle
 // is small and well shaped, by Ruppert's Delaunay refinement. A new point goes
 // not to a bad triangle's circumcentre but, if that is nearer, to where it
@@ -34,6 +37,12 @@ func newRefiner(o *outline, size, finest float64) *refiner {
 	for h, twin := range r.twin {
 		if s, t := o.sides[r.from[h]], o.sides[r.from[next(int32(h))]]; twin < 0 && s != t {
 			o.after[s], o.before[t] = t, s
+		}
+	}
+	for s := range int32(len(o.corners)) {
+		// A cusp would close ever tighter and be refined without end.
+		if o.sharper(s, cuspCosine) {
+			o.rims[s], o.rims[o.before[s]] = nil, nil
 		}
 	}
 	r.changed = r.revisit
