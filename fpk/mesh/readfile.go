@@ -10,20 +10,22 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/fpklab/fpklab/fpk/mesh/internal/gmsh"
+	"github.com/fpklab/fpklab/fpk/mesh/internal/meshfile"
 )
 
 const maxFileSize = 1 << 30
 
-// ReadFile reads a mesh of triangles in the xy plane from a Gmsh file of at
-// most 1 GiB: version 2.2 or 4.1, text or binary.
+// ReadFile reads a mesh of triangles in the xy plane from a file of at most
+// 1 GiB, whose content shows its format: Gmsh's, version 2.2 or 4.1, FreeFEM's
+// .msh, or Medit's .mesh or .meshb.
 //
-// Each physical curve on the boundary becomes a part, called by its name or, if
-// it has none, by its number, as in "7". Nodes that are no triangle's corner
-// are left out, so the points do not keep the file's numbers. [Mesh.Notes]
-// reports what else was left out or changed, such as curves inside the domain,
-// physical surfaces that divide it, periodicity and the curvature of
-// second-order elements.
+// Each physical curve or label on the boundary becomes a part, and each physical
+// surface or label of triangles a region, called by its name or, if it has none,
+// by its number, as in "7". Curves that Gmsh has made periodic are paired for
+// [Mesh.Join], and one with no name is called as in "curve 2". Nodes that are no
+// triangle's corner are left out, so the points do not keep the file's numbers.
+// [Mesh.Notes] reports what else was left out or changed, such as curves inside
+// the domain and the curvature of second-order elements.
 //
 // Quadrilaterals, 3D meshes, damaged files and the faults listed at [New] get
 // an error with the line, or with the file's own node and element numbers. A
@@ -49,7 +51,7 @@ func load(path string) ([]byte, error) {
 	case err != nil:
 		return nil, err
 	case !info.Mode().IsRegular():
-		return nil, fmt.Errorf("%s is a folder or a device; give the name of a .msh file", path)
+		return nil, fmt.Errorf("%s is a folder or a device; give the name of a .msh or .mesh file", path)
 	case info.Size() > maxFileSize:
 		return nil, fmt.Errorf("%s has %.2f GiB, and the limit is 1 GiB; use a coarser mesh, or save it as binary with Mesh.ElementOrder = 1",
 			path, float64(info.Size())/(1<<30))
@@ -58,11 +60,11 @@ func load(path string) ([]byte, error) {
 }
 
 func decode(data []byte) (*Mesh, error) {
-	f, err := gmsh.Parse(data, MaxTriangles)
+	f, err := meshfile.Parse(data, MaxTriangles)
 	if err != nil {
 		return nil, err
 	}
-	dropRepeats(f)
+	triangleOf := dropRepeats(f)
 	pointOf := make([]int32, len(f.Nodes)) // -1 for a node that is left out
 	for i := range pointOf {
 		pointOf[i] = -1
@@ -92,25 +94,37 @@ func decode(data []byte) (*Mesh, error) {
 		f.Triangles[t] = [3]int32{pointOf[v[0]], pointOf[v[1]], pointOf[v[2]]}
 	}
 	m, err := checked(points, f.Triangles, l)
-	if errors.As(err, new(unjoined)) {
+	if errors.As(err, new(unjoined)) && !f.Labelled {
 		err = fmt.Errorf("%w (in Gmsh, let the surfaces share their curves, with Coherence or BooleanFragments)", err)
 	}
 	if err != nil {
 		return nil, err
 	}
 	m.notes = f.Notes
-	m.addGroups(f.Groups, pointOf)
-	maps.DeleteFunc(f.Surfaces, func(_ string, triangles int) bool { return triangles >= len(m.triangles) })
-	if len(f.Surfaces) > 0 {
-		m.notes = append(m.notes, fmt.Sprintf("the physical surfaces that divide the domain (%s) are not kept as regions, though their triangles are read; "+
-			"give a coefficient that differs between them as a function of x and y", quoted(slices.Sorted(maps.Keys(f.Surfaces)))))
+	for _, name := range slices.Sorted(maps.Keys(f.Surfaces)) {
+		triangles := f.Surfaces[name]
+		for i, t := range triangles {
+			triangles[i] = triangleOf[t]
+		}
+		m.regions.add(m.groupName(name), triangles)
 	}
+	m.addGroups(f, pointOf)
+	m.addLinks(f.Links, pointOf)
 	return m, nil
 }
 
-// dropRepeats keeps the first listing of each triangle. Version 2.2 lists one
-// again for each of its groups.
-func dropRepeats(f *gmsh.File) {
+// groupName returns what a file's group is called in the mesh.
+func (m *Mesh) groupName(name string) string {
+	if name != Everywhere {
+		return name
+	}
+	m.notes = append(m.notes, `the physical group "*" is called "(*)", since "*" means the whole boundary or domain`)
+	return "(*)"
+}
+
+// dropRepeats keeps the first listing of each triangle, and returns the triangle
+// that each listing has become. Version 2.2 lists one again for each of its groups.
+func dropRepeats(f *meshfile.File) (triangleOf []int32) {
 	type listing struct {
 		corners [3]int32
 		place   int32
@@ -126,22 +140,28 @@ func dropRepeats(f *gmsh.File) {
 		}
 		return slices.Compare(a.corners[:], b.corners[:])
 	})
-	repeated := make([]bool, len(sorted))
-	for i := 1; i < len(sorted); i++ {
-		repeated[sorted[i].place] = sorted[i].corners == sorted[i-1].corners
-	}
-	n := 0
-	for t, skip := range repeated {
-		if !skip {
-			f.Triangles[n], f.TriangleTags[n] = f.Triangles[t], f.TriangleTags[t]
-			n++
+	triangleOf = make([]int32, len(sorted)) // to begin with, the first listing
+	for i, l := range sorted {
+		if triangleOf[l.place] = l.place; i > 0 && l.corners == sorted[i-1].corners {
+			triangleOf[l.place] = triangleOf[sorted[i-1].place]
 		}
 	}
+	n := int32(0)
+	for t, first := range triangleOf {
+		if int(first) < t {
+			triangleOf[t] = triangleOf[first]
+			continue
+		}
+		f.Triangles[n], f.TriangleTags[n], triangleOf[t] = f.Triangles[t], f.TriangleTags[t], n
+		n++
+	}
 	f.Triangles, f.TriangleTags = f.Triangles[:n], f.TriangleTags[:n]
+	return triangleOf
 }
 
 // addGroups makes parts of the lines that lie on the boundary, and notes the rest.
-func (m *Mesh) addGroups(groups map[string][][2]int32, pointOf []int32) {
+func (m *Mesh) addGroups(f *meshfile.File, pointOf []int32) {
+	groups := f.Groups
 	var empty, inner, stray []string
 	for _, name := range slices.Sorted(maps.Keys(groups)) {
 		var edges []int32
@@ -151,7 +171,8 @@ func (m *Mesh) addGroups(groups map[string][][2]int32, pointOf []int32) {
 			case !ok:
 				isStray = true
 			case m.edgeTriangles[e][1] >= 0:
-				isInner = true
+				// Labelled files list the borders of their regions as a matter of course.
+				isInner = isInner || !f.Labelled || name != "0" && m.regions.same(m.edgeTriangles[e][0], m.edgeTriangles[e][1])
 			default:
 				edges = append(edges, e)
 			}
@@ -165,11 +186,7 @@ func (m *Mesh) addGroups(groups map[string][][2]int32, pointOf []int32) {
 		if isStray {
 			stray = append(stray, name)
 		}
-		if name == Everywhere {
-			name = "(*)"
-			m.notes = append(m.notes, `the physical curve "*" is called "(*)", since "*" means the whole boundary`)
-		}
-		m.parts.add(name, edges)
+		m.parts.add(m.groupName(name), edges)
 	}
 	note := func(names []string, format string) {
 		if len(names) > 0 {

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -56,7 +57,10 @@ func TestReadFile(t *testing.T) {
 			case strings.Contains(path, "plate-all-22"):
 				want, notes = barePlate, []string{"save all"}
 			case strings.Contains(path, "plate"):
-				want, notes = plate, []string{`"seam" inside the domain`, `divide the domain ("right half")`}
+				want, notes = plate, []string{`"seam" inside the domain`}
+				if got := regionArea(m, "right half"); !near(got, 1, 1e-12) {
+					t.Errorf("the right half of %v has the area %g", m, got)
+				}
 			}
 			if strings.Contains(path, "second-order") || strings.Contains(path, "cubic") {
 				notes = append(notes, "only their corners")
@@ -85,6 +89,8 @@ func TestTextSavedAgain(t *testing.T) {
 		"decomposed":       replace("é", "e\u0301"),
 		"Fortran":          replace(" 0.25 ", " +2.5D-01 "),
 		"comments":         replace("$Nodes\n", "$Comments\n$Nodes\n$EndComments\na remark\n$Nodes\n", "$MeshFormat", "$Made\nby hand\n$EndMade\n$MeshFormat"),
+		"remarks":          replace("$Nodes\n", "$Nodes # where\n# they are\n", "\"\n", "\" # a name\n", " 0\n", " 0#\n"),
+		"letter case":      replace("$MeshFormat", "$MESHFORMAT", "$Nodes", "$nodes", "$EndElements", "$endelements"),
 		"no last line end": strings.TrimSpace,
 		"UTF-8 mark":       encode(unicode.UTF8BOM),
 		"UTF-16LE":         encode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
@@ -167,14 +173,13 @@ func TestWhatIsDroppedIsNoted(t *testing.T) {
 		}
 	}
 	wantNote(t, must(decode([]byte(square+"$Periodic\n0\n$EndPeriodic\n"))))
-	wantNote(t, must(decode([]byte(strings.NewReplacer("10 2 0", "10 2 1 8", "20 2 2 0", "20 2 2 9").Replace(square)))), `("8", "9")`)
 }
 
 func TestOtherFormatsAreNamed(t *testing.T) {
 	for file, words := range map[string][]string{
-		"freefem.msh": {"FreeFEM", "savevtk"}, "freefem.mesh": {"Medit", "savevtk"}, "fluent.msh": {"Fluent", "mesh.New"},
-		"a.node": {"Triangle", "mesh.New"}, "a.ele": {"Triangle"}, "a.poly": {"Triangle"},
-		"a.mesh": {"Medit", "meshio convert"}, "a.meshb": {"Medit"}, "a.unv": {"I-DEAS", "gmsh FILE"},
+		"fluent.msh": {"Fluent", "mesh.New"},
+		"a.node":     {"Triangle", "mesh.New"}, "a.ele": {"Triangle"}, "a.poly": {"Triangle"},
+		"a.unv": {"I-DEAS", "gmsh FILE"},
 		"a.vtk": {"legacy VTK"}, "a.vtu": {"VTK XML"}, "a.xdmf": {"XDMF file (.xdmf)"}, "a.med": {"HDF5"}, "a.xml": {"DOLFIN"},
 		"a.inp": {"Abaqus"}, "a.bdf": {"Nastran"}, "a.su2": {"SU2"}, "a.vol": {"Netgen"},
 		"a.stl": {"STL"}, "a.ply": {"PLY"}, "a.off": {"OFF"}, "a.obj": {"OBJ"},
@@ -198,7 +203,7 @@ func TestRefusedFiles(t *testing.T) {
 		{"Point(1) = {0, 0, 0};", "geometry script"},
 		{"$NOD\n0\n$ENDNOD\n", "format 1"},
 		{"\x1f\x8b\x08", "compressed"},
-		{"(0 \"Fluent\")", "not a Gmsh mesh"},
+		{"(0 \"Fluent\")", "not a Gmsh, FreeFEM or Medit mesh"},
 		{edit("2.2 0", "4 0"), "line 2", "format 4", "msh41"},
 		{edit("2.2 0", "2.2 1"), "byte order"},
 		{edit("30 1 2 5 1 4 1", "30 4 0 1 2 4 7", "10 2 0", "10 3 0 7"), "line 16", "3D"},
@@ -240,7 +245,7 @@ func TestEveryTruncationIsNamed(t *testing.T) {
 
 func FuzzReadFile(f *testing.F) {
 	f.Add([]byte(square))
-	for _, path := range samples("plate-[gp]*.msh") {
+	for _, path := range slices.Concat(samples("plate-[gp]*.msh"), samples("periodic-*"), samples("layers*")) {
 		f.Add(must(os.ReadFile(path)))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
@@ -249,6 +254,10 @@ func FuzzReadFile(f *testing.F) {
 			return
 		}
 		verify(t, m)
+		if joined, err := m.Join(must(m.PartEdges(Everywhere))); err == nil {
+			m = joined
+		}
+		_, _, _ = m.Bisect(slices.Repeat([]int{1}, m.NumTriangles())) // it may refuse, but not panic
 		for _, name := range m.Parts() {
 			for _, e := range must(m.PartEdges(name)) {
 				if m.EdgeTriangles(e)[1] >= 0 {

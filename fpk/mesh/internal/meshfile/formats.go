@@ -1,33 +1,39 @@
-package gmsh
+package meshfile
 
 import (
-	"bytes"
 	"regexp"
+	"strings"
 	"sync"
 )
 
 const (
-	byMeshio  = "convert it with: meshio convert FILE NEW.msh -o gmsh22 --ascii"
-	byFreeFEM = `in FreeFEM run: load "iovtk" savevtk("NEW.vtk", readmesh("FILE")); and then: gmsh NEW.vtk -save -format msh41 -o NEW.msh`
-	byHand    = "read its points and triangles yourself and pass them to mesh.New, numbered from 0"
+	byMeshio = "convert it with: meshio convert FILE NEW.msh -o gmsh22 --ascii"
+	byHand   = "read its points and triangles yourself and pass them to mesh.New, numbered from 0"
 )
 
-// format is a kind of file that is mistaken for a Gmsh mesh.
+// format is a kind of file that is no Gmsh mesh: one to read, or to refuse.
 type format struct {
-	start   *regexp.Regexp // matches the start of such a file, less any lines of # comments
+	start   *regexp.Regexp // matches the start of such a file, less any # comments
+	read    func(*parser)
 	message string
 }
 
 // formats are tried in order, those known only by a row of numbers last.
 var formats = sync.OnceValue(func() (list []format) {
-	add := func(pattern, message string) { list = append(list, format{regexp.MustCompile(pattern), message}) }
-	other := func(pattern, name, remedy string) { add(pattern, "this is not a Gmsh mesh but "+name+"; "+remedy) }
+	add := func(pattern, message string) { list = append(list, format{regexp.MustCompile(pattern), nil, message}) }
+	reads := func(pattern string, read func(*parser)) {
+		list = append(list, format{regexp.MustCompile(pattern), read, ""})
+	}
+	other := func(pattern, name, remedy string) {
+		add(pattern, "this is not a Gmsh, FreeFEM or Medit mesh but "+name+"; "+remedy)
+	}
 	add(`^\$NOD\s`, "the file is in Gmsh's format 1; "+convert)
 	add(`^(\x1f.\x08|PK\x03\x04)`, "the file is compressed; unpack it first")
 	add(`^version https://git-lfs`, "the file is a Git LFS pointer; fetch the mesh with git lfs pull")
+	reads(`(?i)^(MeshVersionFormatted|Dimension)\s+\d`, (*parser).meditText)
+	reads(`^(\x01\x00{3}[\x01-\x04]\x00{3}|\x00{3}\x01\x00{3}[\x01-\x04])`, (*parser).meditBinary)
+	add(`\b(buildmesh|savemesh) ?\(`, `the file is a FreeFEM script, not a mesh; let it run savemesh(Th, "NEW.msh")`)
 	add(`Point ?\(|SetFactory`, "the file is a Gmsh geometry script, not a mesh; mesh it with: gmsh -2 FILE.geo")
-	other(`^MeshVersionFormatted \d\s+Dimension\s+2\s+Identifier`, "a Medit mesh (.mesh) from FreeFEM", byFreeFEM)
-	other(`^MeshVersionFormatted|^\x01\x00{3}[\x01-\x04]\x00{3}\x03\x00{3}`, "a Medit mesh (.mesh or .meshb)", byMeshio)
 	other(`^# vtk DataFile`, "a legacy VTK file (.vtk)", byMeshio)
 	other(`<VTKFile[^>]*"(Collection|PUnstructuredGrid)"`, "a list of VTK files (.pvd or .pvtu)", "take a .vtu file that it names, and "+byMeshio)
 	other(`<VTKFile`, "a VTK XML file (.vtu)", byMeshio)
@@ -49,22 +55,26 @@ var formats = sync.OnceValue(func() (list []format) {
 	const triangle, end = "a file of the program Triangle (.node, .ele or .poly)", `[ \t]*(#.*)?\n\s*`
 	other(`^\d+[ \t]+2[ \t]+\d+[ \t]+[01]`+end+`\d+[ \t]`, triangle, byHand)
 	other(`^\d+[ \t]+[36][ \t]+[012]`+end+`[01]([ \t]+\d+){3}`, triangle, byHand)
-	other(`^\d+[ \t]+\d+[ \t]+\d+\s*\n\s*([-+.\deE]+[ \t]+){2}-?\d+\s*\n`, "a FreeFEM mesh (.msh)", byFreeFEM)
+	const counts, number = `^\d+[ \t]+\d+[ \t]+\d+\s*\n\s*`, `[-+.,\deEdD]+[ \t]+`
+	add(counts+`(`+number+`){3}-?\d+\s*\n`, "the file is a 3D mesh from FreeFEM; only plane meshes of triangles can be used")
+	reads(counts+`(`+number+`){2}`, (*parser).freeFEM)
 	return list
 })
 
-// otherFormat says what a file that does not start like a mesh is, if that is known.
-func otherFormat(data []byte) (message string, known bool) {
-	head := data[:min(len(data), 1<<14)]
-	head = bytes.ReplaceAll(bytes.ReplaceAll(head, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
-	if head = bytes.TrimSpace(head); len(head) == 0 {
-		return "the file is empty; " + saveAgain, true
+// identify returns the format of a file that is no Gmsh mesh, or the zero value.
+func identify(data []byte) format {
+	const enough = 1 << 14
+	lines := strings.NewReplacer("\r\n", "\n", "\r", "\n")
+	s := scanner{data: data}
+	if s.skipSpace(); s.pos == len(data) {
+		return format{message: "the file is empty; " + saveAgain}
 	}
-	bare := bytes.TrimSpace(regexp.MustCompile(`(?m)^[ \t]*#.*$`).ReplaceAll(head, nil))
+	head := strings.TrimSpace(lines.Replace(string(data[:min(len(data), enough)])))
+	bare := regexp.MustCompile(`#.*`).ReplaceAllString(lines.Replace(string(data[s.pos:min(len(data), s.pos+enough)])), "")
 	for _, f := range formats() {
-		if f.start.Match(head) || f.start.Match(bare) {
-			return f.message, true
+		if f.start.MatchString(bare) || strings.HasPrefix(f.start.String(), "^") && f.start.MatchString(head) {
+			return f
 		}
 	}
-	return "this is not a Gmsh mesh: it has no $MeshFormat at its start; save the mesh in Gmsh's MSH format, version 4.1 or 2.2", false
+	return format{}
 }

@@ -1,7 +1,4 @@
-// Package gmsh parses Gmsh's MSH files, versions 2.2 and 4.1, as text and as
-// binary. It keeps the nodes, the corners of the triangles and the lines of
-// physical groups, and knows no geometry.
-package gmsh
+package meshfile
 
 import (
 	"bytes"
@@ -11,18 +8,8 @@ import (
 	"fmt"
 	"regexp"
 	"strconv"
+	"strings"
 )
-
-// File is what a mesh file holds. Elements refer to nodes by their place in Nodes.
-type File struct {
-	Nodes        [][3]float64
-	NodeTags     []int64
-	Triangles    [][3]int32 // as listed, so perhaps more than once
-	TriangleTags []int64
-	Groups       map[string][][2]int32 // the lines of each physical curve, which may be none
-	Surfaces     map[string]int        // the number of triangles in each physical surface
-	Notes        []string
-}
 
 const convert = "convert it with: gmsh FILE -save -format msh41 -o NEW.msh"
 
@@ -36,8 +23,8 @@ type parser struct {
 	names     [3]map[int64]string // of the physical groups, by dimension
 	lines     []lineSet
 	groups    [3]map[int64][]int64 // the physical groups of each curve and surface, by dimension
-	owned     map[int64]int        // the number of triangles by owner, as in a lineSet
-	periodic  bool
+	owned     map[int64][]int32    // the triangles by owner, as in a lineSet
+	links     []link
 	curved    bool // there are triangles of higher order
 	lineCount int
 
@@ -45,6 +32,10 @@ type parser struct {
 	partitions     int64
 	partitionOf    map[int64]int64 // by surface
 	partitionsMet  map[int64]bool  // those with triangles in this file
+
+	dimension int64 // of the nodes of a Medit file
+	highest   int32 // the greatest node that a labelled element uses,
+	highestAt int   // and where
 }
 
 // lineSet is a run of lines with one owner: a physical group in version 2, a
@@ -54,33 +45,25 @@ type lineSet struct {
 	lines [][2]int32
 }
 
-// Parse reads a file with at most the given number of triangles and of nodes.
-func Parse(data []byte, most int) (*File, error) {
-	p := &parser{
-		scanner: scanner{data: narrowed(data), sizeBytes: 4}, most: most,
-		sparse: map[int64]int32{}, owned: map[int64]int{},
-		names: [3]map[int64]string{1: {}, 2: {}}, groups: [3]map[int64][]int64{1: {}, 2: {}},
-		partitionOf: map[int64]int64{}, partitionsMet: map[int64]bool{},
-	}
+var errNotGmsh = errors.New("this is no mesh from Gmsh, FreeFEM or Medit: it has no $MeshFormat, row of counts or MeshVersionFormatted at its start; " +
+	"save the mesh in Gmsh's MSH format, version 4.1 or 2.2")
+
+// gmsh reads an MSH file.
+func (p *parser) gmsh() error {
 	met := p.sections()
 	if !met["MeshFormat"] { // a comment in another format may look like a section with no end
-		if message, known := otherFormat(p.data); known || p.err == nil {
-			return nil, errors.New(message)
-		}
+		return errNotGmsh
 	}
 	switch {
 	case p.quadrilaterals != nil:
-		return nil, p.quadrilaterals
+		return p.quadrilaterals
 	case p.err != nil:
-		return nil, p.err
+		return p.err
 	case !met["Elements"]:
-		return nil, errors.New("the file has no $Elements section and so no triangles: it is truncated, or was saved before meshing; mesh in 2D (gmsh -2) and save again")
+		return errors.New("the file has no $Elements section and so no triangles: it is truncated, or was saved before meshing; mesh in 2D (gmsh -2) and save again")
 	case len(p.file.Triangles) == 0:
-		return nil, errors.New("the file has no triangles; mesh in 2D (gmsh -2), and put the surface in a Physical Surface, " +
+		return errors.New("the file has no triangles; mesh in 2D (gmsh -2), and put the surface in a Physical Surface, " +
 			"since Gmsh saves only the elements of physical groups once there is any")
-	}
-	if p.curved {
-		p.note("the file has curved triangles, of second order or higher; only their corners are used, so all edges are straight")
 	}
 	const unsplit = "for the whole domain, save with Mesh.PartitionSplitMeshFiles = 0"
 	switch n := int64(len(p.partitionsMet)); {
@@ -90,17 +73,8 @@ func Parse(data []byte, most int) (*File, error) {
 	case !p.version4 && n == 1: // it does not say how many there are
 		p.note("all triangles are in one partition, so the file is probably one piece of a mesh that was saved in several; %s", unsplit)
 	}
-	if p.periodic {
-		p.note("the file's $Periodic section is ignored: the solver has no periodic boundaries, so those curves are walls like any other")
-	}
-	if err := p.collectGroups(); err != nil {
-		return nil, err
-	}
-	return &p.file, nil
-}
-
-func (p *parser) note(format string, args ...any) {
-	p.file.Notes = append(p.file.Notes, fmt.Sprintf(format, args...))
+	p.collectLinks()
+	return p.collectGroups()
 }
 
 // sections reads the whole file and returns the names of its sections.
@@ -113,13 +87,13 @@ func (p *parser) sections() map[string]bool {
 			break
 		}
 		if word[0] != '$' {
-			if !met["MeshFormat"] && !bytes.Contains(p.data[p.pos:min(len(p.data), 4096+p.pos)], []byte("$MeshFormat")) {
+			if !met["MeshFormat"] && !bytes.Contains(bytes.ToLower(p.data[p.pos:min(len(p.data), 4096+p.pos)]), []byte("$meshformat")) {
 				break
 			}
 			p.line() // Gmsh too passes over text between sections
 			continue
 		}
-		name := string(word[1:])
+		name := spelled(string(word[1:]))
 		read := p.reader(name)
 		if !met["MeshFormat"] && name != "MeshFormat" && (read != nil || name == "NOD") {
 			break
@@ -135,7 +109,7 @@ func (p *parser) sections() map[string]bool {
 		if !p.ok() {
 			break
 		}
-		if word := p.word(); string(bytes.TrimRight(word, "\x00\x1a")) != "$End"+name {
+		if word := p.word(); !strings.EqualFold(string(bytes.TrimRight(word, "\x00\x1a")), "$End"+name) {
 			if p.pos == len(p.data) {
 				p.truncated("$End" + name)
 			}
@@ -145,6 +119,16 @@ func (p *parser) sections() map[string]bool {
 	return met
 }
 
+// spelled returns the name of a section in the format's own letter case.
+func spelled(name string) string {
+	for _, known := range []string{"MeshFormat", "PhysicalNames", "Entities", "PartitionedEntities", "Nodes", "ParametricNodes", "Elements", "Periodic"} {
+		if strings.EqualFold(name, known) {
+			return known
+		}
+	}
+	return name
+}
+
 // reader returns the function that reads a section, or nil if it is not needed.
 func (p *parser) reader(name string) func() {
 	switch {
@@ -152,6 +136,8 @@ func (p *parser) reader(name string) func() {
 		return p.format
 	case name == "PhysicalNames":
 		return p.physicalNames
+	case name == "Periodic":
+		return p.periodic
 	case p.version4 && (name == "Entities" || name == "PartitionedEntities"):
 		return p.entities
 	case p.version4 && name == "Nodes":
@@ -167,16 +153,13 @@ func (p *parser) reader(name string) func() {
 }
 
 func (p *parser) skipSection(name string) {
-	end := bytes.Index(p.data[p.pos:], []byte("$End"+name))
-	if end < 0 {
-		p.fail("section %.40q has no end, so the file is truncated or corrupt; copy it again or %s", "$"+name, saveAgain)
-		return
+	for end := []byte("$End" + name); len(p.data)-p.pos >= len(end); p.pos++ {
+		if p.data[p.pos] == '$' && bytes.EqualFold(p.data[p.pos:p.pos+len(end)], end) {
+			p.line()
+			return
+		}
 	}
-	if name == "Periodic" { // unless its count, as text or binary, is 0
-		p.periodic = len(bytes.Trim(p.data[p.pos:p.pos+end], "0\x00 \t\r\n")) > 0
-	}
-	p.pos += end
-	p.line()
+	p.fail("section %.40q has no end, so the file is truncated or corrupt; copy it again or %s", "$"+name, saveAgain)
 }
 
 func (p *parser) format() {
@@ -220,16 +203,16 @@ func (p *parser) physicalNames() {
 			continue
 		}
 		p.names[dimension][tag] = name
-		if guessed && dimension == 1 {
-			p.note("the name of physical curve %d is not UTF-8 and was read as Windows-1252: %q; if that is wrong, save the file as UTF-8", tag, name)
+		if guessed {
+			p.note("the name of physical group %d is not UTF-8 and was read as Windows-1252: %q; if that is wrong, save the file as UTF-8", tag, name)
 		}
 	}
 }
 
-// collectGroups gives each physical curve its lines, and counts the triangles
-// of each physical surface.
+// collectGroups gives each physical curve its lines, and each physical surface
+// its triangles.
 func (p *parser) collectGroups() error {
-	p.file.Groups, p.file.Surfaces = map[string][][2]int32{}, map[string]int{}
+	p.file.Groups, p.file.Surfaces = map[string][][2]int32{}, map[string][]int32{}
 	for _, name := range p.names[1] {
 		if !share.MatchString(name) {
 			p.file.Groups[name] = nil
@@ -244,9 +227,13 @@ func (p *parser) collectGroups() error {
 			}
 		}
 	}
-	for owner, n := range p.owned {
+	total = 0
+	for owner, triangles := range p.owned {
 		for _, name := range p.groupNames(2, owner) {
-			p.file.Surfaces[name] += n
+			p.file.Surfaces[name] = append(p.file.Surfaces[name], triangles...)
+			if total += len(triangles); total > 8*p.most {
+				return fmt.Errorf("the physical surfaces have more than %d triangles in all, which is the limit; use fewer groups", 8*p.most)
+			}
 		}
 	}
 	return nil

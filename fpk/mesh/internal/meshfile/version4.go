@@ -1,4 +1,4 @@
-package gmsh
+package meshfile
 
 // tags reads a count and that many tags.
 func (p *parser) tags(what string) (tags []int64) {
@@ -82,7 +82,7 @@ func (p *parser) nodes4() {
 		}
 		for i := 0; i < len(tags) && p.ok(); i++ {
 			p.beginRecord()
-			p.node(tags[i])
+			p.node(tags[i], 3)
 			p.skipFloats(parametric*dimension, "a parametric coordinate")
 			p.endRecord()
 		}

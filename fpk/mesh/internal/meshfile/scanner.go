@@ -1,4 +1,4 @@
-package gmsh
+package meshfile
 
 import (
 	"bytes"
@@ -20,11 +20,12 @@ type scanner struct {
 	order     binary.ByteOrder // nil in a text file
 	sizeBytes int              // of a size_t
 	raw       bool             // the numbers at pos are binary
+	single    bool             // a binary float has 4 bytes
 	oneLine   bool             // a line end may not come between numbers
 }
 
 const (
-	saveAgain = "save the mesh again from Gmsh"
+	saveAgain = "save the mesh again"
 	corrupt   = "; the file is corrupt: " + saveAgain
 )
 
@@ -53,9 +54,13 @@ func (s *scanner) truncated(what string) {
 func isLineEnd(c byte) bool { return c == '\n' || c == '\r' }
 func isSpace(c byte) bool   { return c == ' ' || c >= '\t' && c <= '\r' }
 
+// skipSpace also passes over comments, which run from # to the end of the line.
 func (s *scanner) skipSpace() {
-	for s.pos < len(s.data) && isSpace(s.data[s.pos]) && !(s.oneLine && isLineEnd(s.data[s.pos])) {
-		s.pos++
+	for comment := false; s.pos < len(s.data); s.pos++ {
+		c := s.data[s.pos]
+		if comment = (comment || c == '#') && !isLineEnd(c); !comment && (!isSpace(c) || s.oneLine && isLineEnd(c)) {
+			return
+		}
 	}
 }
 
@@ -63,7 +68,7 @@ func (s *scanner) skipSpace() {
 func (s *scanner) word() []byte {
 	s.skipSpace()
 	s.start = s.pos
-	for s.pos < len(s.data) && !isSpace(s.data[s.pos]) {
+	for s.pos < len(s.data) && !isSpace(s.data[s.pos]) && s.data[s.pos] != '#' {
 		s.pos++
 	}
 	return s.data[s.start:s.pos]
@@ -181,6 +186,9 @@ func (s *scanner) times(n int64) func(yield func() bool) {
 func (s *scanner) float(what string) float64 {
 	if !s.ok() {
 		return 0
+	}
+	if s.raw && s.single {
+		return float64(math.Float32frombits(uint32(s.bits(4, what))))
 	}
 	if s.raw {
 		return math.Float64frombits(s.bits(8, what))

@@ -1,7 +1,8 @@
-package gmsh
+package meshfile
 
 import (
 	"bytes"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -11,6 +12,10 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/unicode/norm"
 )
+
+// startsAsText matches a byte-order mark, or a few characters that only the
+// right encoding gives.
+var startsAsText = regexp.MustCompile(`^(\x{feff}[^\x00]|[\s -~]{4})`)
 
 // narrowed undoes what an editor or a shell may have done to a text file: it
 // turns UTF-16 and UTF-32 into UTF-8 and drops the byte-order mark.
@@ -22,7 +27,7 @@ func narrowed(data []byte) []byte {
 		unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
 	} {
 		head, _ := e.NewDecoder().Bytes(data[:min(len(data), 256)])
-		if bytes.HasPrefix(bytes.TrimLeft(head, "\ufeff \t\r\n"), []byte("$")) {
+		if startsAsText.Match(head) {
 			if text, err := e.NewDecoder().Bytes(data); err == nil {
 				data = text
 				break
@@ -32,6 +37,8 @@ func narrowed(data []byte) []byte {
 	return bytes.TrimLeft(data, "\ufeff")
 }
 
+var commented = regexp.MustCompile(`^("[^"]*")\s*#`)
+
 // decodeName returns a group's name as a keyboard would type it, and whether
 // its encoding had to be guessed.
 func decodeName(text []byte) (name string, guessed bool) {
@@ -39,6 +46,9 @@ func decodeName(text []byte) (name string, guessed bool) {
 		text, _ = charmap.Windows1252.NewDecoder().Bytes(text)
 	}
 	name = norm.NFC.String(string(text))
+	if match := commented.FindStringSubmatch(name); match != nil {
+		name = match[1]
+	}
 	if len(name) >= 2 && name[0] == '"' && name[len(name)-1] == '"' {
 		name = name[1 : len(name)-1]
 	}

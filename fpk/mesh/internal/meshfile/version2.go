@@ -1,4 +1,4 @@
-package gmsh
+package meshfile
 
 // header2 reads the count that opens a section, which is text in every file.
 func (p *parser) header2(what string) int64 {
@@ -13,7 +13,7 @@ func (p *parser) header2(what string) int64 {
 func (p *parser) nodes2() {
 	for range p.times(p.header2("the number of nodes")) {
 		p.beginRecord()
-		p.node(p.int("a node's tag"))
+		p.node(p.int("a node's tag"), 3)
 		if p.section == "ParametricNodes" {
 			dimension := p.upTo(3, "the dimension of a node's entity")
 			p.int("the tag of a node's entity")

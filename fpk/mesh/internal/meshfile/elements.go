@@ -1,4 +1,4 @@
-package gmsh
+package meshfile
 
 import "math"
 
@@ -76,9 +76,9 @@ func (p *parser) element(tag int64, s shape, owner int64) {
 		p.lineCount++
 		p.limit(p.lineCount, "lines")
 	case 3:
+		p.owned[owner] = append(p.owned[owner], int32(len(p.file.Triangles)))
 		p.file.Triangles = append(p.file.Triangles, corners)
 		p.file.TriangleTags = append(p.file.TriangleTags, tag)
-		p.owned[owner]++
 		p.curved = p.curved || s.nodes > 3
 		p.limit(len(p.file.Triangles), "triangles")
 	}
@@ -101,9 +101,9 @@ func (p *parser) place(tag int64) (int32, bool) {
 
 // node reads the coordinates of a node. A node may be listed again, as it is
 // by each partition, but not in another place.
-func (p *parser) node(tag int64) {
+func (p *parser) node(tag, dimension int64) {
 	var at [3]float64
-	for k := range at {
+	for k := range dimension {
 		if at[k] = p.float("a coordinate"); math.IsNaN(at[k]) || math.IsInf(at[k], 0) {
 			p.fail("node %d has the coordinate %g"+corrupt, tag, at[k])
 		}
