@@ -1,18 +1,13 @@
 package paper
 
 import (
-	"fmt"
-	"html"
-	"regexp"
 	"slices"
-	"strings"
-	"text/tabwriter"
 
 	"github.com/fpklab/fpklab/fpk/study"
 )
 
-// Verdict says how a measurement compares with a prediction. The constants
-// are ordered from the best outcome to the worst.
+// Verdict says how a measurement compares with a prediction. From the best
+// outcome to the worst: Holds, Consistent, Inconclusive, HypothesisUnmet, Fails.
 type Verdict int
 
 const (
@@ -23,9 +18,21 @@ const (
 	// Inconclusive means that it falls short, but that the meshes and steps
 	// have not reached the range in which the prediction applies.
 	Inconclusive
-	// Fails means that it contradicts the prediction.
+	// Fails means that it contradicts the prediction, or that an error grows
+	// under refinement.
 	Fails
+	// HypothesisUnmet means that the data or the coefficients break a hypothesis
+	// of the statement, which then promises nothing.
+	HypothesisUnmet
 )
+
+// worse returns the worse of two verdicts.
+func worse(a, b Verdict) Verdict {
+	if a == Fails || b == Fails {
+		return Fails
+	}
+	return max(a, b)
+}
 
 func (v Verdict) String() string {
 	switch v {
@@ -37,6 +44,8 @@ func (v Verdict) String() string {
 		return "inconclusive"
 	case Fails:
 		return "fails"
+	case HypothesisUnmet:
+		return "hypothesis unmet"
 	}
 	return "not checked"
 }
@@ -51,6 +60,7 @@ type Finding struct {
 	Detail    string  // the numbers behind Measured; a sequence runs from coarse to fine
 	Verdict   Verdict
 	Misprint  bool // the prediction is a misprint taken literally, and is expected to fail
+	diverges  bool // the measurement is of an error that grows under refinement
 }
 
 // AsExpected reports whether the prediction was met or, for a misprint, refuted.
@@ -67,8 +77,12 @@ type Check struct {
 	Claim    string // what is predicted, in words
 	Setting  string // alpha, force, meshes and what stood for the exact solution
 	Findings []Finding
-	Notes    []string // how to read the findings, and why any is inconclusive
-	charts   []study.Chart
+	Notes    []string // how to read the findings, and why any falls short
+
+	charts  []study.Chart
+	remarks []string // those of the notes that are shown with the verdict
+	// Which options the check depends on: those of the problem, and Alpha.
+	usesProblem, ignoresAlpha bool
 }
 
 // Verdict returns the worst verdict among the findings. A refuted misprint does
@@ -78,9 +92,9 @@ func (c Check) Verdict() Verdict {
 	for _, f := range c.Findings {
 		switch {
 		case !f.Misprint:
-			worst = max(worst, f.Verdict)
+			worst = worse(worst, f.Verdict)
 		case f.Verdict != Fails:
-			worst = max(worst, Inconclusive)
+			worst = worse(worst, Inconclusive)
 		}
 	}
 	return worst
@@ -92,95 +106,6 @@ func (c Check) AsExpected() bool {
 	return v == Holds || v == Consistent
 }
 
-// Charts returns the data for the check's plots.
-func (c Check) Charts() []study.Chart { return slices.Clone(c.charts) }
-
-func (c Check) headline() string {
-	if c.Verdict() == Consistent {
-		return c.Name + ": consistent (evidence, not proof)"
-	}
-	return c.Name + ": " + c.Verdict().String()
-}
-
-// rows returns the findings as text, with the column headings first.
-func (c Check) rows() [][]string {
-	rows := [][]string{{"quantity", "predicted", "measured", "verdict", "detail"}}
-	for _, f := range c.Findings {
-		relation, verdict := "≤", f.Verdict.String()
-		if f.AtLeast {
-			relation = "≥"
-		}
-		if f.Misprint && f.AsExpected() {
-			verdict += ", as expected"
-		}
-		// Adding 0 turns -0 into 0.
-		rows = append(rows, []string{f.Subject, fmt.Sprintf("%s %.4g", relation, f.Predicted+0), formatMeasured(f), verdict, f.Detail})
-	}
-	return rows
-}
-
-// formatMeasured formats a measurement: a rate to three decimals, anything held to
-// round-off to four digits.
-func formatMeasured(f Finding) string {
-	if f.Tolerance < 1e-3 {
-		return fmt.Sprintf("%.4g", f.Measured+0)
-	}
-	return strings.Replace(fmt.Sprintf("%.3f", f.Measured), "-0.000", "0.000", 1)
-}
-
-// String returns the check as text, with its findings in aligned columns.
-func (c Check) String() string {
-	var b strings.Builder
-	fmt.Fprintf(&b, "%s\n%s\n%s\n\n", c.headline(), c.Claim, c.Setting)
-	w := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
-	for _, row := range c.rows() {
-		fmt.Fprintln(w, strings.TrimRight(strings.Join(row, "\t"), "\t"))
-	}
-	_ = w.Flush() // a strings.Builder does not fail
-	for _, note := range c.Notes {
-		fmt.Fprintf(&b, "Note: %s\n", note)
-	}
-	return b.String()
-}
-
-// HTML returns the check as a fragment of a web page.
-func (c Check) HTML() string {
-	var b strings.Builder
-	fmt.Fprintf(&b, "<p><strong>%s</strong><br>%s<br><small>%s</small></p>\n<table>\n",
-		html.EscapeString(c.headline()), formulaHTML(c.Claim), formulaHTML(c.Setting))
-	for i, row := range c.rows() {
-		tag := "td"
-		if i == 0 {
-			tag = "th"
-		}
-		b.WriteString("<tr>")
-		for _, cell := range row {
-			fmt.Fprintf(&b, `<%s style="text-align:left">%s</%[1]s>`, tag, formulaHTML(cell))
-		}
-		b.WriteString("</tr>\n")
-	}
-	b.WriteString("</table>\n")
-	for _, note := range c.Notes {
-		fmt.Fprintf(&b, "<p><small>%s</small></p>\n", formulaHTML(note))
-	}
-	return b.String()
-}
-
-// script matches a raised or lowered part of a formula: what stands in braces,
-// or a run of letters and digits that may start with a minus.
-var script = regexp.MustCompile(`([_^])(?:\{([^{}]*)\}|(-?(?:[A-Za-z0-9]+|\p{Greek})))`)
-
-// formulaHTML escapes text and sets its exponents and indices.
-func formulaHTML(text string) string {
-	return script.ReplaceAllStringFunc(html.EscapeString(text), func(match string) string {
-		parts, tag := script.FindStringSubmatch(match), "sup"
-		if parts[1] == "_" {
-			tag = "sub"
-		}
-		return fmt.Sprintf("<%s>%s</%[1]s>", tag, strings.ReplaceAll(parts[2]+parts[3], "-", "−"))
-	})
-}
-
 // note adds a note, unless the check has it already.
 func (c *Check) note(text string) {
 	if !slices.Contains(c.Notes, text) {
@@ -188,25 +113,16 @@ func (c *Check) note(text string) {
 	}
 }
 
-// draw adds curves to the check's chart that has the title of frame, which is
-// started from frame if there is none.
-func (c *Check) draw(frame study.Chart, curves ...study.Curve) {
-	i := slices.IndexFunc(c.charts, func(chart study.Chart) bool { return chart.Title == frame.Title })
-	if i < 0 {
-		i, c.charts = len(c.charts), append(c.charts, frame)
-	}
-	chart := &c.charts[i]
-	chart.Curves = append(chart.Curves, curves...)
-	for _, slope := range frame.Slopes {
-		if !slices.Contains(chart.Slopes, slope) {
-			chart.Slopes = append(chart.Slopes, slope)
-		}
-	}
+// remark adds a note that is shown with the verdict.
+func (c *Check) remark(text string) {
+	c.note(text)
+	c.remarks = append(c.remarks, text)
 }
 
 // merge appends the findings, notes and curves of part.
 func (c *Check) merge(part Check) {
 	c.Findings = append(c.Findings, part.Findings...)
+	c.remarks = append(c.remarks, part.remarks...)
 	for _, note := range part.Notes {
 		c.note(note)
 	}

@@ -1,11 +1,7 @@
 package paper
 
 import (
-	"fmt"
 	"math"
-	"slices"
-
-	"github.com/fpklab/fpklab/fpk/study"
 )
 
 // powerBound is the right side h^h τ^tau t^t of an estimate, without its constant.
@@ -59,25 +55,12 @@ func meshWidths(meshes []int) []float64 {
 	return mapped(meshes, func(cells int) float64 { return 1 / float64(cells) })
 }
 
-// bounded adds the finding that the ratios, one for each mesh, stay bounded.
-func (c *Check) bounded(subject string, meshes []int, ratios []float64) {
-	c.Findings = append(c.Findings, staysBounded(subject, ratios))
-	c.drawRatios(subject, meshes, ratios)
-}
-
-func (c *Check) drawRatios(subject string, meshes []int, ratios []float64) {
-	if slices.Min(ratios) >= negligibleRatio {
-		c.draw(study.Chart{Title: "The largest ratio of the two sides", XLabel: "h", YLabel: "left side / right side", LogX: true, LogY: true},
-			study.Curve{Label: subject, X: meshWidths(meshes), Y: ratios, Markers: true})
-	}
-}
-
-// order adds the finding that the errors fall at the given order in the
-// variable, whose values x halve in each refinement.
-func (c *Check) order(subject, variable string, x, errors []float64, order float64) {
-	c.Findings = append(c.Findings, decays(subject+": order in "+variable, errors, order, 1))
-	c.draw(study.Chart{Title: "Order in " + variable, XLabel: variable, YLabel: "relative error", LogX: true, LogY: true, Slopes: []float64{order}},
-		study.Curve{Label: subject, X: x, Y: errors, Markers: true})
+// order adds the finding that a quantity's relative errors fall at the given
+// order in the variable, whose values x halve in each refinement.
+func (d *dataCase) order(part *Check, quantity, variable string, x, errors []float64, order float64) {
+	part.Findings = append(part.Findings, converges(d.name+", "+quantity+": order in "+variable, errors, order))
+	// Relative errors would put the cases on one line.
+	part.drawRate(logLog(quantity+", as "+variable+" shrinks", variable, "error at t^{α} = 1/16"), d.name, x, scaled(errors, d.norm), order)
 }
 
 // power adds the finding that y, taken at each mesh's earliest time, blows up
@@ -86,11 +69,7 @@ func (c *Check) order(subject, variable string, x, errors []float64, order float
 // would show only while h² ≪ t^α ≪ 1, which is less than two decades.
 func (d *dataCase) power(part *Check, quantity, yLabel string, s, y []float64, power float64) {
 	part.Findings = append(part.Findings, decays(d.name+", "+quantity+": power of t", y, power, 2/d.alpha))
-	times := mapped(s, d.time)
-	predicted := mapped(times, func(t float64) float64 { return y[0] * math.Pow(t/times[0], power) })
-	part.draw(study.Chart{Title: "Power of t: " + quantity, XLabel: "t", YLabel: yLabel, LogX: true, LogY: true},
-		study.Curve{Label: d.name, X: times, Y: y, Markers: true},
-		study.Curve{Label: fmt.Sprintf("t^{%.4g}", power+0), X: times, Y: predicted, Dashed: true})
+	part.drawRate(logLog(quantity+", as t → 0", "t", yLabel), d.name, mapped(s, d.time), scaled(y, d.norm), power)
 }
 
 // errorEstimate is a bound on one quantity, and the way to measure its left side.

@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/fpklab/fpklab/fpk/paper/internal/powersum"
 	"github.com/fpklab/fpklab/fpk/study"
 )
@@ -53,6 +55,9 @@ func instants() []float64 {
 	return times
 }
 
+// evenTimes returns 50 times up to 1, for a picture.
+func evenTimes() []float64 { return floats.Span(make([]float64, 50), 0.002, 1) }
+
 // omega is the kernel ω_order(t) = t^(order-1) / Γ(order).
 func omega(order, t float64) float64 { return math.Pow(t, order-1) / math.Gamma(order) }
 
@@ -65,6 +70,7 @@ func (c *checker) lemma1() (Check, error) {
 		Setting: fmt.Sprintf("α = %g; %d sums of powers of t, integrated exactly; 1e-6 ≤ t ≤ 1.", alpha, len(functions)),
 		Notes:   []string{"The paper leaves C in (b) unnamed. Young's inequality for convolutions gives C = 1/Γ(1+α-μ)², which is used here."},
 	}
+	ratios := study.Chart{Title: fmt.Sprintf("the worst of %d functions", len(functions)), XLabel: "t", YLabel: "left side / right side", LogX: true}
 	// Each inequality reads left ≤ factor(t) right.
 	type sides struct {
 		left, right powersum.Sum
@@ -100,16 +106,13 @@ func (c *checker) lemma1() (Check, error) {
 		}
 		check.Findings = append(check.Findings,
 			atMost(inequality.name+": left side / right side", slices.Max(worst), 1, 1e-9, "largest over "+inequality.over))
-		check.draw(study.Chart{Title: "Lemma 1: the worst case", XLabel: "t", YLabel: "left side / right side", LogX: true},
-			study.Curve{Label: inequality.name, X: times, Y: worst, Markers: true})
+		example, wave := inequality.sides(functions[0], inequality.orders[len(inequality.orders)/2]), evenTimes()
+		check.drawPair(study.Chart{Title: "both sides for φ = cos 3t", XLabel: "t", YLabel: "value"}, inequality.name+" left side", "right", wave,
+			mapped(wave, example.left.At), mapped(wave, func(t float64) float64 { return example.factor(t) * example.right.At(t) }))
+		check.draw(ratios, study.Curve{Label: inequality.name, X: times, Y: worst})
 	}
-	check.draw(check.charts[0], levelLine("bound", times, 1))
+	check.draw(ratios, levelLine("bound for all three", times, 1))
 	return check, nil
-}
-
-// levelLine returns a dashed horizontal line over the range of x.
-func levelLine(label string, x []float64, y float64) study.Curve {
-	return study.Curve{Label: label, X: []float64{slices.Min(x), slices.Max(x)}, Y: []float64{y, y}, Dashed: true}
 }
 
 func (c *checker) alikhanov() (Check, error) {
@@ -131,7 +134,8 @@ func (c *checker) alikhanov() (Check, error) {
 		Setting:  fmt.Sprintf("α = %g; %d sums of powers of t, differentiated exactly; 1e-6 ≤ t ≤ 1.", c.alpha, len(functions)),
 		Findings: []Finding{atLeast("(right side - left side) / 2‖∂^α φ‖‖φ‖", slices.Min(least), 0, 1e-9, "least over φ and t")},
 	}
-	check.draw(study.Chart{Title: "Alikhanov's inequality: the least margin", XLabel: "t", YLabel: "relative margin", LogX: true, LogY: slices.Min(least) > 0},
-		study.Curve{Label: "least over φ", X: times, Y: least, Markers: true})
+	wave, phi := evenTimes(), functions[0]
+	check.drawPair(study.Chart{Title: "φ = cos 3t", XLabel: "t", YLabel: "value"}, "∂^{α}(φ²)", "2φ ∂^{α}φ", wave,
+		mapped(wave, caputo(phi.Square()).At), scaled(mapped(wave, phi.Map(caputo).Dot(phi).At), 2))
 	return check, nil
 }

@@ -25,15 +25,22 @@ func earliest(cells int) float64 { return 1 / float64(16*cells*cells) }
 type dataCase struct {
 	*checker
 	name        string
-	problem     fpk.Problem     // without T
-	delta, norm float64         // the smoothness and the L² norm of the data
-	doubt       string          // why the data may lie outside a theorem's range; or empty
-	exact       *exact.Solution // nil if there is none
+	medium      *medium
+	problem     fpk.Problem // without T
+	delta, norm float64     // the smoothness and the L² norm of the data
+	seen        float64     // the smoothness that the data shows at the finest scales
+	doubt       string      // why the meshes may not resolve the data; or empty
+
+	// The solution at t^α = s, from code that shares nothing with the solver; nil if
+	// there is none. The words say what errors are measured against, once that is settled.
+	independent func(s float64) trueState
+	truthWords  string
 
 	solutions   map[runKey]*fpk.Solution
 	drifts      map[int]driftField
+	splits      map[int]continuousSplit
 	projections map[int]fpk.Field // of the data, by cells; nil for data that is cheap to project
-	truths      map[float64]*exact.Field
+	truths      map[float64]trueState
 	errors      map[errorSample]errorPair
 }
 
@@ -51,53 +58,18 @@ func semidiscreteRun(cells int, e fpk.Element) runKey {
 	return runKey{cells: cells, element: e, end: latest}
 }
 
-// forceSurvey is what sampling tells about a force.
-type forceSurvey struct {
-	constant bool
-	fx, fy   float64 // its value, if constant
-	rate     float64 // the reciprocal of the shortest length that it gives the solution
-}
-
-func surveyForce(force func(x, y float64) (fx, fy float64)) (forceSurvey, error) {
-	const n = 256
-	f := forceSurvey{constant: true}
-	var size, slope float64
-	var previous [n][2]float64
-	for i := range n {
-		for j := range n {
-			x, y := (float64(i)+0.5)/n, (float64(j)+0.5)/n
-			fx, fy := force(x, y)
-			if size = max(size, math.Hypot(fx, fy)); math.IsNaN(size) || math.IsInf(size, 0) {
-				return f, fmt.Errorf("paper: Force is (%v, %v) at (%.4g, %.4g); it must be finite", fx, fy, x, y)
-			}
-			if i > 0 {
-				slope = max(slope, n*math.Hypot(fx-previous[j][0], fy-previous[j][1]))
-			}
-			if j > 0 {
-				slope = max(slope, n*math.Hypot(fx-previous[j-1][0], fy-previous[j-1][1]))
-			}
-			previous[j] = [2]float64{fx, fy}
-		}
-	}
-	f.constant, f.fx, f.fy = slope == 0, previous[0][0], previous[0][1]
-	f.rate = max(size, slope/max(size, 1))
-	return f, nil
-}
-
 // prepare sets up the cases, the first time that a check needs them.
-func (c *checker) prepare() (err error) {
+func (c *checker) prepare() error {
 	if c.cases != nil {
 		return nil
 	}
-	if c.options.Force == nil {
-		c.options.Force = func(x, y float64) (fx, fy float64) { return 2, 1 }
-	}
-	if c.force, err = surveyForce(c.options.Force); err != nil {
+	m, err := newMedium(c.options)
+	if err != nil {
 		return err
 	}
-	c.box = c.knownCase("box", exact.Box(0.25, 0.25, 0.75, 0.75), 0.5)
+	c.box = c.knownCase("box", m, exact.Box(0.25, 0.25, 0.75, 0.75), 0.5)
 	if c.options.Initial != nil {
-		d := c.newCase("your data", c.options.Initial)
+		d := c.newCase("your data", m, c.options.Initial)
 		d.projections = map[int]fpk.Field{}
 		if err := d.findSmoothness(); err != nil {
 			return err
@@ -105,25 +77,37 @@ func (c *checker) prepare() (err error) {
 		c.cases = []*dataCase{d}
 		return nil
 	}
-	c.cases = []*dataCase{c.knownCase("smooth", exact.Smooth(), 1.0/30), c.knownCase("hat", exact.Hat(), 1.0/12), c.box}
+	c.cases = []*dataCase{c.knownCase("smooth", m, exact.Smooth(), 1.0/30), c.knownCase("hat", m, exact.Hat(), 1.0/12), c.box}
+	if c.options.Force == nil && c.options.Diffusivity == nil {
+		d := c.newCase("varying", varyingMedium(), func(x, y float64) float64 { return x * (1 - x*x) * y * (1 - y) / 10 })
+		d.delta, d.norm = 2, math.Sqrt(8.0/105/30)/10
+		c.varying = []*dataCase{d}
+	}
 	return nil
 }
 
-func (c *checker) newCase(name string, initial func(x, y float64) float64) *dataCase {
-	return &dataCase{checker: c, name: name, problem: fpk.Problem{Alpha: c.alpha, Force: c.options.Force, Initial: initial},
-		solutions: map[runKey]*fpk.Solution{}, drifts: map[int]driftField{},
-		truths: map[float64]*exact.Field{}, errors: map[errorSample]errorPair{}}
+func (c *checker) newCase(name string, m *medium, initial func(x, y float64) float64) *dataCase {
+	return &dataCase{checker: c, name: name, medium: m, seen: math.Inf(1),
+		problem:   fpk.Problem{Alpha: c.alpha, Force: m.force, Diffusivity: m.diffusivity, Initial: initial},
+		solutions: map[runKey]*fpk.Solution{}, drifts: map[int]driftField{}, splits: map[int]continuousSplit{},
+		truths: map[float64]trueState{}, errors: map[errorSample]errorPair{}}
 }
 
-func (c *checker) knownCase(name string, data exact.Data, norm float64) *dataCase {
-	d := c.newCase(name, data.At)
+func (c *checker) knownCase(name string, m *medium, data exact.Data, norm float64) *dataCase {
+	d := c.newCase(name, m, data.At)
 	d.delta, d.norm = min(data.Smoothness, 2), norm
-	if c.force.constant {
-		// A force too strong for the exact solution leaves it nil.
-		d.exact, _ = exact.New(data, c.alpha, c.force.fx, c.force.fy)
+	if !m.constant {
+		return d
+	}
+	if solution, err := exact.New(data, c.alpha, m.fx, m.fy); err == nil { // else the force is too strong for it
+		d.independent, d.truthWords = func(s float64) trueState { return solution.At(c.time(s)) }, "the exact solution"
 	}
 	return d
 }
+
+// smoothnessSlack allows for an estimate of δ being a little low, as it is for
+// the data whose δ is known.
+const smoothnessSlack = 0.12
 
 func (d *dataCase) findSmoothness() error {
 	seen, err := sine.Smoothness(d.problem.Initial)
@@ -133,14 +117,15 @@ func (d *dataCase) findSmoothness() error {
 	case seen.Norm == 0:
 		return errors.New("paper: Initial is zero on the unit square, so there is no error to measure")
 	}
-	const slack = 0.12 // the estimate is a little low for the data whose δ is known
-	d.delta, d.norm = d.options.Smoothness, seen.Norm
+	d.delta, d.norm, d.seen = d.options.Smoothness, seen.Norm, seen.Finest
 	if d.delta == 0 {
-		d.delta = min(max(math.Floor(4*(seen.Delta+slack))/4, 0), 2)
+		d.delta = min(max(math.Floor(4*(seen.Delta+smoothnessSlack))/4, 0), 2)
 	}
-	if seen.Roughest+slack < d.delta {
-		d.doubt = fmt.Sprintf("At some scale of these meshes the data is rougher than δ = %g (its sine coefficients give %.2f), "+
-			"so a shortfall does not count against the paper.", d.delta, seen.Roughest)
+	if d.delta == 0 { // which every bounded function has
+		d.seen = math.Inf(1)
+	}
+	if seen.Roughest+smoothnessSlack < d.delta {
+		d.doubt = fmt.Sprintf("At some scale of these meshes the data is rougher than δ = %g (its sine coefficients give %.2f)", d.delta, seen.Roughest)
 	}
 	return nil
 }
@@ -151,60 +136,36 @@ func (c *checker) eachCase(check Check, finest int, body func(d *dataCase, part 
 	if err := c.prepare(); err != nil {
 		return Check{}, err
 	}
+	return c.overCases(c.cases, check, finest, body)
+}
+
+// overCases is eachCase for the given cases.
+func (c *checker) overCases(cases []*dataCase, check Check, finest int, body func(d *dataCase, part *Check) error) (Check, error) {
 	task := progress.Start("Checking " + check.Name)
 	defer task.Done()
-	parts := make([]Check, len(c.cases))
-	if err := parallel.For(c.ctx, len(parts), 1, func(i, _ int) error { return body(c.cases[i], &parts[i]) }); err != nil {
+	parts := make([]Check, len(cases))
+	if err := parallel.For(c.ctx, len(parts), 1, func(i, _ int) error { return body(cases[i], &parts[i]) }); err != nil {
 		return Check{}, err
 	}
-	for i, d := range c.cases {
+	for i, d := range cases {
+		d.hypotheses(&parts[i])
 		d.excuse(&parts[i], finest)
 		check.merge(parts[i])
 	}
-	check.Setting = c.setting(c.cases) + check.Setting
+	check.Setting, check.usesProblem = c.setting(cases)+check.Setting, true
 	return check, nil
 }
 
 // setting describes the problems.
 func (c *checker) setting(cases []*dataCase) string {
-	setting := fmt.Sprintf("α = %g; your force", c.alpha)
-	if c.force.constant {
-		setting = fmt.Sprintf("α = %g; F = (%g, %g)", c.alpha, c.force.fx, c.force.fy)
-	}
+	setting := fmt.Sprintf("α = %g; %s", c.alpha, cases[0].medium.words)
 	for _, d := range cases {
 		setting += fmt.Sprintf("; %s: δ = %g", d.name, d.delta)
-	}
-	return setting + ". "
-}
-
-// excuse turns failures into inconclusive findings if the meshes cannot resolve
-// the data or the force, and says why any finding is inconclusive.
-func (d *dataCase) excuse(part *Check, finest int) {
-	doubt := d.doubt
-	if doubt == "" && 4*d.force.rate > float64(finest) {
-		doubt = fmt.Sprintf("The force shapes the solution over lengths of 1/%.3g, less than four cells of the finest mesh, "+
-			"so a shortfall does not count against the paper.", d.force.rate)
-	}
-	for i, f := range part.Findings {
-		switch {
-		case f.Verdict < Inconclusive || f.Misprint:
-		case doubt != "":
-			part.Findings[i].Verdict = Inconclusive
-			part.note(doubt)
-		case f.Verdict == Inconclusive:
-			part.note("Inconclusive: the last refinement falls short, but slightly or less than the one before. Finer meshes and steps would be needed to decide.")
+		if d.medium != cases[0].medium {
+			setting += ", " + d.medium.words
 		}
 	}
-}
-
-const referenceWords = " Errors are measured against RT2 on twice the cells, exact in time."
-
-// truthName says what stands for the exact solution. Call it after prepare.
-func (c *checker) truthName() string {
-	if c.cases[0].exact != nil {
-		return " Errors are measured against the exact solution."
-	}
-	return referenceWords
+	return setting + ". "
 }
 
 // time returns the t for which t^α = s.

@@ -107,9 +107,9 @@ func (c *checker) positivity() (Check, error) {
 			atLeast("(b): least τ^α (left side - right side) / Σ‖φ^j‖²", slices.Min(products), 0, 1e-12, "tends to 0: ½ is the best constant"),
 		},
 	}
-	check.draw(study.Chart{Title: "Positivity (a)", XLabel: "terms in the sequence", YLabel: "best constant", LogX: true},
-		study.Curve{Label: "measured", X: lengths, Y: sums, Markers: true}, levelLine("claimed", lengths, half))
-	check.draw(study.Chart{Title: "Positivity (b)", XLabel: "terms in the sequence", YLabel: "least margin", LogX: true, LogY: slices.Min(products) > 1e-12},
-		study.Curve{Label: "measured", X: lengths, Y: products, Markers: true})
+	check.drawPair(study.Chart{Title: "(a)", XLabel: "terms in the sequence", YLabel: "constant", LogX: true},
+		"the best that holds", "the claimed ½", lengths, sums, slices.Repeat([]float64{half}, len(lengths)))
+	check.drawPair(study.Chart{Title: "(b)", XLabel: "terms in the sequence", YLabel: "left side − right side, scaled", LogX: true},
+		"the worst sequence", "the claimed 0", slices.Clone(lengths), products, make([]float64, len(lengths)))
 	return check, nil
 }

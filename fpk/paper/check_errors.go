@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/fpklab/fpklab/fpk"
-	"github.com/fpklab/fpklab/fpk/paper/internal/exact"
 )
 
 // errorPair holds the L² errors of u and of the flux, over the norm of the data.
@@ -58,26 +57,16 @@ func (d *dataCase) measure(kind int, r runKey, s float64) (e errorPair, err erro
 	return e, nil
 }
 
-func (d *dataCase) truth(s float64) *exact.Field {
-	if d.truths[s] == nil {
-		d.truths[s] = d.exact.At(d.time(s))
-	}
-	return d.truths[s]
-}
-
-// referenceRun returns the run that stands for an unknown exact solution, when
-// the errors of r are measured.
-func referenceRun(r runKey) runKey { return semidiscreteRun(2*r.cells, fpk.RT2) }
-
 func (d *dataCase) totalErrors(r runKey, s float64) (errorPair, error) {
 	state, err := d.state(r, s)
 	if err != nil {
 		return errorPair{}, err
 	}
-	if d.exact != nil {
-		u, err1 := state.U.DistanceTo(d.truth(s).U)
-		flux, err2 := state.Flux.DistanceTo(d.truth(s).Flux)
-		return errorPair{u, flux}, errors.Join(err1, err2)
+	if d.independent != nil {
+		if d.truths[s] == nil {
+			d.truths[s] = d.independent(s)
+		}
+		return distances(state, d.truths[s])
 	}
 	fine, err := d.state(referenceRun(r), s)
 	if err != nil {

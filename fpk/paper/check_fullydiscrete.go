@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/fpklab/fpklab/fpk"
+	"github.com/fpklab/fpklab/fpk/study"
 )
 
 // CheckTheorem7 checks the error bounds for u and the flux of the intermediate
@@ -14,7 +15,7 @@ func CheckTheorem7(o CheckOptions) (Check, error) { return runCheck(o, (*checker
 
 // CheckTheorem10 checks the error bound for u of the paper's scheme: the orders
 // in τ and h, the power of t, and that the ratio of the two sides stays bounded
-// as all three go to 0.
+// as all three go to 0. Its cases are those of [CheckTheorem5].
 func CheckTheorem10(o CheckOptions) (Check, error) { return runCheck(o, (*checker).theorem10) }
 
 // CheckRemark11 measures the flux error of the paper's scheme, for which the
@@ -58,10 +59,9 @@ func (d *dataCase) inTime(part *Check, quantity int, meshes []int, intermediate 
 	if err != nil {
 		return 0, err
 	}
-	subject := d.name + ", " + e.quantity
 	steps := mapped(meshes, func(cells int) float64 { return d.time(latest) / float64(steppedRuns(cells, false)[0].steps) })
-	part.order(subject, "τ", steps, w.late, e.bound.tau)
-	part.bounded(subject+", τ term", meshes, w.largest)
+	d.order(part, e.quantity, "τ", steps, w.late, e.bound.tau)
+	part.Findings = append(part.Findings, staysBounded(d.name+", "+e.quantity+", τ term", w.largest))
 	d.power(part, e.quantity, "error / τ", earlyTimes(meshes), w.early, e.bound.t)
 	return w.largest[0], nil
 }
@@ -109,12 +109,13 @@ func (d *dataCase) fullyDiscrete(part *Check, quantity int, meshes []int) error 
 		errors, ratios = append(errors, e[quantity]), append(ratios, ratio)
 	}
 	subject := d.name + ", " + quantityNames[quantity]
-	part.order(subject, "h", meshWidths(meshes), errors, d.spaceBound(quantity).h)
+	d.order(part, quantityNames[quantity], "h", meshWidths(meshes), errors, d.spaceBound(quantity).h)
 	// A ratio that rises but stays below 1 is bounded: the coarsest mesh's constants still serve.
 	whole := staysBounded(subject+", whole bound", mapped(ratios, func(ratio float64) float64 { return max(ratio, 1) }))
 	whole.Detail = "ratios " + formatList("%.3g", ratios)
 	part.Findings = append(part.Findings, whole)
-	part.drawRatios(subject+", whole", meshes, ratios)
+	part.draw(study.Chart{Title: "the whole bound", XLabel: "h", YLabel: "the least C that serves", LogX: true},
+		study.Curve{Label: d.name, X: meshWidths(meshes), Y: ratios, Markers: true})
 	return nil
 }
 
@@ -146,7 +147,7 @@ func (c *checker) theorem10() (Check, error) {
 		Claim:   "The fully discrete error of u is ≤ C (τ t^{αδ/2-1} + h² t^{-α(2-δ)/2}).",
 		Setting: "RT1 on " + describeMeshes(checkMeshes) + ".",
 		Notes:   []string{timeNote, schemeNote},
-	}, checkMeshes, func(d *dataCase, part *Check) error { return d.fullyDiscrete(part, quantityU, checkMeshes) })
+	}, checkMeshes, true, func(d *dataCase, part *Check) error { return d.fullyDiscrete(part, quantityU, checkMeshes) })
 }
 
 func (c *checker) remark11() (Check, error) {
@@ -155,9 +156,9 @@ func (c *checker) remark11() (Check, error) {
 		Claim:   "Open in the paper. Conjecture: the fully discrete flux error is ≤ C τ t^{α(δ-1)/2-1} plus the flux bound of Theorem 5.",
 		Setting: "RT1 on " + describeMeshes(checkMeshes) + ".",
 		Notes:   []string{timeNote, schemeNote},
-	}, checkMeshes, func(d *dataCase, part *Check) error { return d.fullyDiscrete(part, quantityFlux, checkMeshes) })
+	}, checkMeshes, true, func(d *dataCase, part *Check) error { return d.fullyDiscrete(part, quantityFlux, checkMeshes) })
 	for i, f := range check.Findings {
-		check.Findings[i].Verdict = max(f.Verdict, Consistent)
+		check.Findings[i].Verdict = worse(f.Verdict, Consistent)
 	}
 	return check, err
 }

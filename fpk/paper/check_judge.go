@@ -13,6 +13,7 @@ import (
 const (
 	boundedGrowth   = 0.1   // growth up to this counts as none
 	unboundedGrowth = 0.2   // growth above this, if it persists, refutes the bound
+	suddenGrowth    = 1     // growth above this refutes it at once, unless it is dying out
 	negligibleRatio = 1e-12 // a ratio below this is round-off
 )
 
@@ -26,9 +27,11 @@ func trend(ratios []float64) ([]float64, Verdict) {
 	}
 	before, last := growth[len(growth)-2], growth[len(growth)-1]
 	switch {
+	case !(slices.Max(ratios) <= math.MaxFloat64):
+		return growth, Fails
 	case last <= boundedGrowth:
 		return growth, Holds
-	case math.IsNaN(last), min(before, last) > unboundedGrowth && last >= 0.8*before:
+	case (min(before, last) > unboundedGrowth || last > suddenGrowth) && last >= 0.8*before:
 		return growth, Fails
 	}
 	return growth, Inconclusive
@@ -58,6 +61,16 @@ func decays(subject string, y []float64, power, octaves float64) Finding {
 	}
 	return Finding{Subject: subject, Predicted: power, AtLeast: true, Measured: slopes[len(slopes)-1],
 		Tolerance: boundedGrowth / octaves, Detail: "slopes " + formatList("%.3f", slopes), Verdict: verdict}
+}
+
+// converges judges the claim that errors fall at the given order as a scale
+// halves. If they rise in the last refinement, or over all, the method diverges.
+func converges(subject string, errors []float64, order float64) Finding {
+	f, n := decays(subject, errors, order, 1), len(errors)
+	if last := errors[n-1]; !(last <= max(min(errors[0], errors[n-2])*math.Exp2(boundedGrowth), negligibleRatio)) {
+		f.Verdict, f.diverges, f.Detail = Fails, true, "diverges: errors "+formatList("%.3g", errors)
+	}
+	return f
 }
 
 // atMost judges a bound with a known constant.

@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/fpklab/fpklab/fpk/frac"
 	"github.com/fpklab/fpklab/fpk/study"
 )
@@ -48,11 +50,16 @@ func (c *checker) leibniz() (Check, error) {
 			times, left, residuals = append(times, t), append(left, whole), append(residuals, math.Abs(rest))
 		}
 	}
-	check.draw(study.Chart{Title: "The Leibniz rule for φ = cos 5t", XLabel: "t", YLabel: "value"},
-		study.Curve{Label: "∂^{α}(tφ)", X: times, Y: left, Markers: true},
-		study.Curve{Label: "t ∂^{α}φ", X: times, Y: terms[0], Dashed: true},
-		study.Curve{Label: "α I^{1−α}φ", X: times, Y: terms[1], Dashed: true},
-		study.Curve{Label: "t ω_{1−α} φ(0)", X: times, Y: terms[2], Dashed: true})
+	right := make([]float64, len(times))
+	for _, term := range terms {
+		floats.Add(right, term)
+	}
+	check.draw(study.Chart{Title: "(a) for φ = cos 5t", XLabel: "t", YLabel: "value"},
+		study.Curve{Label: "left: ∂^{α}(tφ)", Group: "sides", X: times, Y: left},
+		study.Curve{Label: "right: the sum of", Group: "sides", X: times, Y: right, Dashed: true, Markers: true},
+		study.Curve{Label: "t ∂^{α}φ", X: times, Y: terms[0]},
+		study.Curve{Label: "α I^{1−α}φ", X: times, Y: terms[1]},
+		study.Curve{Label: "t ω_{1−α} φ(0)", X: times, Y: terms[2]})
 
 	random, phi := rand.New(rand.NewPCG(3, 4)), make(vectorSequence, steps+1)
 	for n := range phi {

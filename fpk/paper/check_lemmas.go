@@ -2,11 +2,13 @@ package paper
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/paper/internal/graded"
+	"github.com/fpklab/fpklab/fpk/study"
 	"github.com/fpklab/fpklab/internal/parallel"
 )
 
@@ -60,11 +62,21 @@ func (d *dataCase) split(r runKey, times []float64) (errorSplit, error) {
 	return split, nil
 }
 
-// meshInequality is an inequality, and the way to find the greatest ratio of its
-// sides on one mesh.
+// meshInequality is an inequality, and the way to find its sides on one mesh.
 type meshInequality struct {
 	name    string
-	largest func(d *dataCase, cells int) (float64, error)
+	over    string // the power of t by which the sides are divided for a picture
+	compare func(d *dataCase, cells int) (comparison, error)
+}
+
+// comparison holds the sides of an inequality, without its constant.
+type comparison struct {
+	t, left, right []float64 // of one run
+	largest        float64   // the greatest ratio, over all runs
+}
+
+func (c *comparison) add(t, left, right float64) {
+	c.t, c.left, c.right, c.largest = append(c.t, t), append(c.left, left), append(c.right, right), max(c.largest, left/right)
 }
 
 // lemma checks inequalities between the parts of an error. Their constants do not
@@ -81,11 +93,11 @@ func (c *checker) lemma(check Check, meshes []int, inequalities ...meshInequalit
 		cases = []*dataCase{cases[0], c.box}
 	}
 	for _, inequality := range inequalities {
-		ratios := make([][]float64, len(cases))
+		ratios, finest := make([][]float64, len(cases)), make([]comparison, len(cases))
 		err := parallel.For(c.ctx, len(cases), 1, func(i, _ int) (err error) {
-			ratios[i] = make([]float64, len(meshes))
 			for k := 0; k < len(meshes) && err == nil; k++ {
-				ratios[i][k], err = inequality.largest(cases[i], meshes[k])
+				finest[i], err = inequality.compare(cases[i], meshes[k])
+				ratios[i] = append(ratios[i], finest[i].largest)
 			}
 			return err
 		})
@@ -93,15 +105,26 @@ func (c *checker) lemma(check Check, meshes []int, inequalities ...meshInequalit
 			return Check{}, err
 		}
 		largest := make([]float64, len(meshes))
-		for i, d := range cases {
-			check.drawRatios(d.name+", "+inequality.name, meshes, ratios[i])
+		for i := range cases {
 			for k, ratio := range ratios[i] {
 				largest[k] = max(largest[k], ratio)
 			}
 		}
 		check.Findings = append(check.Findings, staysBounded(inequality.name+", worst data", largest))
+		constant := 2 * largest[0]
+		if constant < negligibleRatio { // with no force the left side vanishes
+			constant = 1
+		}
+		for i, d := range cases {
+			sides := logLog(fmt.Sprintf("%s, both sides for h = 1/%d", inequality.name, slices.Max(meshes)), "t", fmt.Sprintf("each side / %s, with C = %.2g", inequality.over, constant))
+			check.drawPair(sides, d.name, "right side", finest[i].t,
+				scaled(finest[i].left, d.norm*d.norm), scaled(finest[i].right, constant*d.norm*d.norm))
+			check.draw(logLog(inequality.name+", as h shrinks", "h", "the least C that serves"),
+				study.Curve{Label: d.name, X: meshWidths(meshes), Y: ratios[i], Markers: true})
+		}
 	}
-	check.Setting = c.setting(cases) + "RT1 on " + describeMeshes(meshes) + ". " + check.Setting
+	check.Setting, check.usesProblem = c.setting(cases)+"RT1 on "+describeMeshes(meshes)+". "+check.Setting, true
+	check.note("The right side is drawn with twice the C that the coarsest mesh needs.")
 	cases[0].excuse(&check, meshes[len(meshes)-1])
 	return check, nil
 }
@@ -112,27 +135,37 @@ type continuousSplit struct {
 	phi, u, flux graded.Func
 }
 
+func (d *dataCase) continuousSplit(cells int) (continuousSplit, error) {
+	if known, ok := d.splits[cells]; ok {
+		return known, nil
+	}
+	g := graded.Grid{Alpha: d.alpha}
+	for k := 0.0; earliest(cells)/4*math.Exp2(k/2) <= latest; k++ {
+		g.S = append(g.S, earliest(cells)/4*math.Exp2(k/2))
+	}
+	split, err := d.split(runKey{cells: cells, element: fpk.RT1, end: latest, intermediate: true}, g.S)
+	if err == nil {
+		d.splits[cells] = continuousSplit{g, graded.Func{Values: split.phi}, graded.Func{Values: split.u}, graded.Func{Values: split.flux}}
+	}
+	return d.splits[cells], err
+}
+
 // semidiscreteInequality returns the inequality left ≤ C Σ right.
-func semidiscreteInequality(name string, sides func(g continuousSplit) (left graded.Func, right []graded.Func)) meshInequality {
-	return meshInequality{name, func(d *dataCase, cells int) (float64, error) {
-		g := graded.Grid{Alpha: d.alpha}
-		for k := 0.0; earliest(cells)/4*math.Exp2(k/2) <= latest; k++ {
-			g.S = append(g.S, earliest(cells)/4*math.Exp2(k/2))
-		}
-		split, err := d.split(runKey{cells: cells, element: fpk.RT1, end: latest, intermediate: true}, g.S)
+func semidiscreteInequality(name, over string, sides func(g continuousSplit) (left graded.Func, right []graded.Func)) meshInequality {
+	return meshInequality{name, over, func(d *dataCase, cells int) (found comparison, err error) {
+		g, err := d.continuousSplit(cells)
 		if err != nil {
-			return 0, err
+			return found, err
 		}
-		left, terms := sides(continuousSplit{g, graded.Func{Values: split.phi}, graded.Func{Values: split.u}, graded.Func{Values: split.flux}})
-		largest := 0.0
+		left, terms := sides(g)
 		for i := slices.Index(g.S, earliest(cells)); i < len(g.S); i++ {
 			right := 0.0
 			for _, term := range terms {
 				right += g.Over(term, left.Power-d.wrong.t)[i]
 			}
-			largest = max(largest, left.Values[i][0]/right)
+			found.add(d.time(g.S[i]), left.Values[i][0], right)
 		}
-		return largest, nil
+		return found, nil
 	}}
 }
 
@@ -148,7 +181,7 @@ func (c *checker) lemma3() (Check, error) {
 		Claim:   splitWords + "I‖I^α ē_σ‖² ≤ C I‖I^α φ‖².",
 		Setting: continuousSetting,
 		Notes:   []string{splitNote},
-	}, coarseMeshes, semidiscreteInequality("flux", func(g continuousSplit) (graded.Func, []graded.Func) {
+	}, coarseMeshes, semidiscreteInequality("flux", "t^{1+2α}", func(g continuousSplit) (graded.Func, []graded.Func) {
 		return g.energy(g.flux), []graded.Func{g.energy(g.phi)}
 	}))
 }
@@ -165,11 +198,11 @@ func (c *checker) lemma4() (Check, error) {
 			"‖t ē_σ‖² ≤ C max (I^α‖I^{1-α}(tφ)'‖² + I^α‖I^{1-α} ē_u‖²), with maxima over earlier times.",
 		Setting: continuousSetting,
 		Notes:   []string{splitNote},
-	}, coarseMeshes, semidiscreteInequality("u", func(g continuousSplit) (graded.Func, []graded.Func) {
+	}, coarseMeshes, semidiscreteInequality("u", "t^{2}", func(g continuousSplit) (graded.Func, []graded.Func) {
 		energy := g.energy(g.phi)
 		energy.Power += 1 - g.Alpha
 		return g.u.TimesT().Square(), []graded.Func{g.RunningMax(g.Integral(g.Alpha, g.phi.TimesT().Square())), energy}
-	}), semidiscreteInequality("flux", func(g continuousSplit) (graded.Func, []graded.Func) {
+	}), semidiscreteInequality("flux", "t^{2}", func(g continuousSplit) (graded.Func, []graded.Func) {
 		term := func(f graded.Func) graded.Func { return g.Integral(g.Alpha, g.Integral(1-g.Alpha, f).Square()) }
 		sum, second := term(g.Derivative(g.phi.TimesT())), term(g.u)
 		for i, v := range g.Over(second, sum.Power) {
@@ -181,27 +214,30 @@ func (c *checker) lemma4() (Check, error) {
 
 // discreteInequality returns the inequality left ≤ C right. Its sides are
 // formed with a step of 1, so that nothing underflows; unit is the true τ^α.
-func discreteInequality(name string, sides func(split errorSplit, unit float64) (left, right []float64)) meshInequality {
-	return meshInequality{name, func(d *dataCase, cells int) (float64, error) {
-		largest := 0.0
-		for _, r := range steppedRuns(cells, true) {
+// The left side carries t to the given power.
+func discreteInequality(name string, power float64, sides func(split errorSplit, unit float64) (left, right []float64)) meshInequality {
+	return meshInequality{name, fmt.Sprintf("t^{%.4g}", power), func(d *dataCase, cells int) (found comparison, err error) {
+		runs := steppedRuns(cells, true)
+		for _, r := range slices.Backward(runs[:]) { // the long run is the one to keep
+			found = comparison{largest: found.largest}
 			times := make([]float64, r.steps)
 			for i := range times {
 				times[i] = d.level(r, i+1)
 			}
 			split, err := d.split(r, times)
 			if err != nil {
-				return 0, err
+				return found, err
 			}
 			for _, q := range []*vectorSequence{&split.phi, &split.u, &split.flux} { // each is 0 at t = 0
 				*q = slices.Insert(*q, 0, make([]float64, len((*q)[0])))
 			}
 			left, right := sides(split, times[0])
 			for i, s := range times {
-				largest = max(largest, left[i+1]/(right[i+1]*math.Pow(d.time(s), d.wrong.t)))
+				size := math.Pow(float64(i+1), power)
+				found.add(d.time(s), left[i+1]/size, right[i+1]/size*math.Pow(d.time(s), d.wrong.t))
 			}
 		}
-		return largest, nil
+		return found, nil
 	}}
 }
 
@@ -224,7 +260,7 @@ func (c *checker) lemma8() (Check, error) {
 		Name:    "Lemma 8",
 		Claim:   discreteWords + "∂_τ^-α‖∂_τ^-1 E_σ‖² ≤ C t_n^{1-α} ∂_τ^-1‖∂_τ^-α Φ‖².",
 		Setting: discreteSetting,
-	}, coarseMeshes, discreteInequality("flux", func(split errorSplit, _ float64) (left, right []float64) {
+	}, coarseMeshes, discreteInequality("flux", 2+c.alpha, func(split errorSplit, _ float64) (left, right []float64) {
 		// Both sides scale as τ^(2+α).
 		return slices.Concat(split.flux.quadrature(-1, 1).square().quadrature(-c.alpha, 1)...), split.phi.energy(c.alpha)
 	}))
@@ -235,7 +271,7 @@ func (c *checker) lemma9() (Check, error) {
 		Name:    "Lemma 9",
 		Claim:   discreteWords + "‖t_n E_u‖² ≤ C max over j ≤ n of (∂_τ^-α‖tΦ‖² at step j, plus Lemma 8's right side at step j-1).",
 		Setting: discreteSetting,
-	}, checkMeshes, discreteInequality("u", func(split errorSplit, unit float64) (left, right []float64) {
+	}, checkMeshes, discreteInequality("u", 2, func(split errorSplit, unit float64) (left, right []float64) {
 		// The left side scales as τ², and the right side as τ^(2+α).
 		right, energy := slices.Concat(split.phi.timesT(1).square().quadrature(-c.alpha, 1)...), split.phi.energy(c.alpha)
 		for n := 1; n < len(right); n++ {

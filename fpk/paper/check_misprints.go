@@ -7,7 +7,6 @@ import (
 
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/frac"
-	"github.com/fpklab/fpklab/fpk/study"
 )
 
 // CheckMisprints takes four small statements of the paper literally, gives a
@@ -51,6 +50,7 @@ func (c *checker) fortinMisprint(check *Check) error {
 		}
 		gaps = append(gaps, gap)
 	}
+	check.drawRate(logLog("(a) a field with no divergence", "h", "‖w − Π_{h}w‖, printed as 0"), "measured", meshWidths(coarseMeshes), gaps, 2)
 	check.correct(atMost("(a) as printed: ‖w - Π_h w‖ where div w = 0", gaps[len(gaps)-1], 0, 1e-9, "on "+describeMeshes(coarseMeshes)+": "+formatList("%.2e", gaps)),
 		decays("(a) corrected: order in h", gaps, 2+c.wrong.h, 1))
 	return nil
@@ -107,9 +107,6 @@ func (c *checker) rangeMisprint(check *Check) error {
 	printed := decays("(d) as printed: power of t for δ = 2", errors, d.bound(1, 1).t, 2/c.alpha)
 	printed.Detail = "relative errors " + formatList("%.4f", errors)
 	check.correct(printed, decays("(d) corrected: power of t with δ = 1", errors, c.wrong.t, 2/c.alpha))
-	check.draw(study.Chart{Title: "Theorem 2 with r = 1 and δ = 2", XLabel: "t", YLabel: "relative error", LogX: true, LogY: true},
-		study.Curve{Label: "measured", X: mapped(times, d.time), Y: errors, Markers: true},
-		study.Curve{Label: "C h t^{α/2}, as printed", X: mapped(times, d.time), Dashed: true,
-			Y: mapped(times, func(s float64) float64 { return errors[0] * math.Sqrt(s/times[0]) })})
+	check.drawRate(logLog("(d) r = 1 and δ = 2", "t", "relative error"), "measured", mapped(times, d.time), errors, d.bound(1, 1).t)
 	return nil
 }

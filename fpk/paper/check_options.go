@@ -3,6 +3,7 @@ package paper
 import (
 	"context"
 	"fmt"
+	"strings"
 	"sync"
 
 	"github.com/fpklab/fpklab/fpk"
@@ -11,9 +12,9 @@ import (
 )
 
 // CheckOptions chooses the problem on which a statement is checked. The zero
-// value gives the defaults. The domain is the unit square, with diffusivity 1,
-// no source and u = 0 on the boundary. The functions are called from several
-// goroutines.
+// value gives the defaults. The domain is the unit square, with no source and
+// u = 0 on the boundary. The functions are called from several goroutines. A
+// check that has no use for an option which is set says so with its verdict.
 type CheckOptions struct {
 	// Alpha is the fractional order, from 0.05 to 1. Zero means 0.5.
 	Alpha float64
@@ -22,12 +23,16 @@ type CheckOptions struct {
 	Force func(x, y float64) (fx, fy float64)
 	// Initial is the initial data. Nil means three in turn: "smooth",
 	// x(1-x)y(1-y); "hat", min(x,1-x) min(y,1-y); and "box", the indicator of
-	// [1/4, 3/4]².
+	// [1/4, 3/4]². If Force and Diffusivity are nil too, Theorems 5 and 10 and
+	// Remark 11 add a case "varying", in which both of those vary.
 	Initial func(x, y float64) float64
 	// Smoothness is the δ, at most 2, for which Initial lies in Ḣ^δ or just
 	// fails to. Zero means: estimate it from the decay of Initial's sine
 	// coefficients. The three default data have δ = 2, 3/2 and 1/2.
 	Smoothness float64
+	// Diffusivity is κ, and must be positive. Nil means 1. The checks take the unit
+	// of time in which its geometric mean is 1.
+	Diffusivity func(x, y float64) float64
 }
 
 // checker runs checks with one set of options, and keeps the solutions that
@@ -41,9 +46,9 @@ type checker struct {
 	square func(cells int) *mesh.Mesh // one mesh of each size, since fields subtract only on one mesh
 
 	// Set by prepare:
-	force forceSurvey
-	cases []*dataCase
-	box   *dataCase // the last of the default cases
+	cases   []*dataCase
+	box     *dataCase   // the last of the default cases
+	varying []*dataCase // the further cases of the main theorems
 }
 
 // misstatement alters what the paper claims, so that tests can show that
@@ -102,7 +107,7 @@ func ChecksWith(ctx context.Context, o CheckOptions) ([]Check, error) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		if checks[i], err = run(c); err != nil {
+		if checks[i], err = c.run(run); err != nil {
 			return nil, err
 		}
 		task.Set(float64(i+1) / float64(len(allChecks)))
@@ -115,5 +120,32 @@ func runCheck(o CheckOptions, run func(*checker) (Check, error)) (Check, error) 
 	if err != nil {
 		return Check{}, err
 	}
-	return run(c)
+	return c.run(run)
+}
+
+// run makes one check, and has it name the options that were set in vain.
+func (c *checker) run(makeCheck func(*checker) (Check, error)) (Check, error) {
+	check, err := makeCheck(c)
+	if err != nil {
+		return Check{}, err
+	}
+	var unused []string
+	for _, option := range []struct {
+		name      string
+		set, used bool
+	}{
+		{"Alpha", c.options.Alpha != 0, !check.ignoresAlpha},
+		{"Force", c.options.Force != nil, check.usesProblem},
+		{"Diffusivity", c.options.Diffusivity != nil, check.usesProblem},
+		{"Initial", c.options.Initial != nil, check.usesProblem},
+		{"Smoothness", c.options.Smoothness != 0, check.usesProblem},
+	} {
+		if option.set && !option.used {
+			unused = append(unused, option.name)
+		}
+	}
+	if unused != nil {
+		check.remark("Options that play no part in this check: " + strings.Join(unused, ", ") + ".")
+	}
+	return check, nil
 }

@@ -16,21 +16,27 @@ func CheckRegularity(o CheckOptions) (Check, error) { return runCheck(o, (*check
 const regularityCells = 32
 
 // sobolev returns the H² and H³ norms of the function that state approximates.
-// Its gradient is F u less the flux; that is differentiated triangle by triangle.
+// Its gradient is (F u - σ)/κ; that is differentiated triangle by triangle.
 func (d *dataCase) sobolev(state fpk.State) (h2, h3 float64, err error) {
-	drift := func(pick func(fx, fy float64) float64) (fpk.Field, error) {
-		if d.force.constant {
-			return state.U.Scale(pick(d.force.fx, d.force.fy)), nil
+	m := d.medium
+	slope := func(flux fpk.Field, pick func(fx, fy float64) float64) (fpk.Field, error) {
+		if m.constant {
+			return state.U.Scale(pick(m.fx, m.fy)).Sub(flux), nil
 		}
-		return fpk.Project(state.U.Mesh(), fpk.RT2, func(x, y float64) float64 { return pick(d.problem.Force(x, y)) * state.U.At(x, y) })
+		drift, err := fpk.Project(flux.Mesh(), fpk.RT2, func(x, y float64) float64 { return pick(m.force(x, y)) * state.U.At(x, y) })
+		if err != nil || m.diffusivity == nil {
+			return drift.Sub(flux), err
+		}
+		scaled := drift.Sub(flux)
+		return fpk.Project(flux.Mesh(), fpk.RT2, func(x, y float64) float64 { return scaled.At(x, y) / m.kappa(x, y) })
 	}
-	x, err1 := drift(func(fx, _ float64) float64 { return fx })
-	y, err2 := drift(func(_, fy float64) float64 { return fy })
+	qx, qy := state.Flux.Components()
+	x, err1 := slope(qx, func(fx, _ float64) float64 { return fx })
+	y, err2 := slope(qy, func(_, fy float64) float64 { return fy })
 	if err := errors.Join(err1, err2); err != nil {
 		return 0, 0, err
 	}
-	qx, qy := state.Flux.Components()
-	derivatives, norms := []fpk.Field{x.Sub(qx), y.Sub(qy)}, [4]float64{state.U.Norm()}
+	derivatives, norms := []fpk.Field{x, y}, [4]float64{state.U.Norm()}
 	for order := 1; order <= 3; order++ {
 		var next []fpk.Field
 		norms[order] = norms[order-1]
@@ -71,9 +77,9 @@ func (c *checker) regularity() (Check, error) {
 			}
 			second, third = append(second, h2+rateH2), append(third, h3)
 		}
-		d.power(part, "H²", "(‖u‖₂ + t‖u′‖₂) / ‖u₀‖", times, second, d.bound(0, 2).t)
+		d.power(part, "H²", "‖u‖_{2} + t‖u′‖_{2}", times, second, d.bound(0, 2).t)
 		if d.delta >= 1 {
-			d.power(part, "H³", "‖u‖₃ / ‖u₀‖", times, third, d.bound(0, 3).t)
+			d.power(part, "H³", "‖u‖_{3}", times, third, d.bound(0, 3).t)
 		}
 		return nil
 	})

@@ -32,7 +32,7 @@ func (d *dataCase) constants() (ratios [3]float64, err error) {
 func (d *dataCase) withAlpha(alpha float64) *dataCase {
 	c := *d.checker
 	c.alpha = alpha
-	other := c.newCase(d.name, d.problem.Initial)
+	other := c.newCase(d.name, d.medium, d.problem.Initial)
 	other.delta, other.norm, other.projections = d.delta, d.norm, d.projections
 	return other
 }
@@ -42,8 +42,10 @@ func (c *checker) robustness() (Check, error) {
 	check, err := c.eachCase(Check{
 		Name:    "Robustness as α → 1",
 		Claim:   "The constants in Theorems 5 and 10 stay bounded as α → 1, and the solution tends to that for α = 1.",
-		Setting: fmt.Sprintf("RT1 on %d cells a side; 1-α = %s.", robustCells, formatList("%g", gaps)) + referenceWords,
+		Setting: fmt.Sprintf("RT1 on %d cells a side; 1-α = %s.", robustCells, formatList("%g", gaps)) + " Errors are measured against " + referenceWords + ".",
 		Notes:   []string{"Each ratio is the largest for h²/16 ≤ t^α ≤ 1/16, and its growth is that for a tenth of 1-α."},
+
+		ignoresAlpha: true,
 	}, robustCells*4, func(d *dataCase, part *Check) error {
 		r := steppedRuns(robustCells, false)[0]
 		classical, err := d.withAlpha(1).state(r, r.end)
@@ -69,12 +71,11 @@ func (c *checker) robustness() (Check, error) {
 		}
 		for k, name := range []string{"Theorem 5, u", "Theorem 5, flux", "Theorem 10"} {
 			part.Findings = append(part.Findings, staysBounded(d.name+", "+name, ratios[k]))
-			part.draw(study.Chart{Title: "The constant in " + name, XLabel: "1 − α", YLabel: "left side / right side", LogX: true, LogY: true},
+			part.draw(logLog(name, "1 − α", "the least C that serves"),
 				study.Curve{Label: d.name, X: slices.Clone(gaps), Y: ratios[k], Markers: true})
 		}
 		part.Findings = append(part.Findings, decays(d.name+", distance from α = 1: order in 1-α", distances, 1, math.Log2(10)))
-		part.draw(study.Chart{Title: "Distance from the classical solution", XLabel: "1 − α", YLabel: "relative distance", LogX: true, LogY: true, Slopes: []float64{1}},
-			study.Curve{Label: d.name, X: slices.Clone(gaps), Y: distances, Markers: true})
+		part.drawRate(logLog("the limit", "1 − α", "distance from u for α = 1"), d.name, slices.Clone(gaps), scaled(distances, d.norm), 1)
 		return nil
 	})
 	_, check.Setting, _ = strings.Cut(check.Setting, "; ") // drop the α of the options

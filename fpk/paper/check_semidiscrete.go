@@ -1,12 +1,6 @@
 package paper
 
-import (
-	"fmt"
-	"math"
-
-	"github.com/fpklab/fpklab/fpk"
-	"github.com/fpklab/fpklab/fpk/study"
-)
+import "github.com/fpklab/fpklab/fpk"
 
 // CheckTheorem2 checks the error bounds for the intermediate semidiscrete
 // solution, whose drift term holds the exact solution: the order in h, the power
@@ -15,7 +9,8 @@ func CheckTheorem2(o CheckOptions) (Check, error) { return runCheck(o, (*checker
 
 // CheckTheorem5 checks the error bounds for u and the flux of the semidiscrete
 // solution with RT1: the order in h, the power of t, and that the ratio of the
-// two sides stays bounded as both go to 0.
+// two sides stays bounded as both go to 0. By default it also takes a varying
+// diffusivity and force, and measures against a spectral solution.
 func CheckTheorem5(o CheckOptions) (Check, error) { return runCheck(o, (*checker).theorem5) }
 
 // CheckRemark6 checks that Theorem 5 holds for RT0 with h in place of h².
@@ -50,11 +45,10 @@ func (d *dataCase) inSpace(part *Check, e errorEstimate, r runKey, meshes []int,
 	if err != nil {
 		return err
 	}
-	subject := d.name + ", " + e.quantity
-	part.order(subject, "h", meshWidths(meshes), w.late, e.bound.h)
-	part.bounded(subject, meshes, w.largest)
+	d.order(part, e.quantity, "h", meshWidths(meshes), w.late, e.bound.h)
+	part.Findings = append(part.Findings, staysBounded(d.name+", "+e.quantity, w.largest))
 	if withPower {
-		d.power(part, e.quantity, "error / power of h in the bound", earlyTimes(meshes), w.early, e.bound.t)
+		d.power(part, e.quantity, "error / the bound's power of h", earlyTimes(meshes), w.early, e.bound.t)
 	}
 	return nil
 }
@@ -76,15 +70,6 @@ func (d *dataCase) withRate(r runKey, s float64) (float64, error) {
 	return value[quantityU] + rate[quantityU], err
 }
 
-// againstTruth is eachCase for a check that measures errors.
-func (c *checker) againstTruth(check Check, meshes []int, body func(d *dataCase, part *Check) error) (Check, error) {
-	if err := c.prepare(); err != nil {
-		return Check{}, err
-	}
-	check.Setting += c.truthName()
-	return c.eachCase(check, meshes[len(meshes)-1], body)
-}
-
 func (c *checker) theorem2() (Check, error) {
 	meshes, r := coarseMeshes, runKey{element: fpk.RT1, end: latest, intermediate: true}
 	return c.againstTruth(Check{
@@ -93,7 +78,7 @@ func (c *checker) theorem2() (Check, error) {
 			" With r = 1, ‖φ‖ + t‖φ'‖ ≤ C h t^{-α(1-δ)/2} for δ ≤ 1.",
 		Setting: "RT1 on " + describeMeshes(meshes) + "; RT2 on the same mesh stands for u in the drift term, and RT2 on twice the cells for u'.",
 		Notes:   []string{spaceNote},
-	}, meshes, func(d *dataCase, part *Check) error {
+	}, meshes, false, func(d *dataCase, part *Check) error {
 		if err := d.inSpace(part, errorEstimate{"u", d.spaceBound(quantityU), d.withRate}, r, meshes, true); err != nil {
 			return err
 		}
@@ -102,7 +87,7 @@ func (c *checker) theorem2() (Check, error) {
 			if err != nil {
 				return err
 			}
-			part.bounded(d.name+", u, r = 1", meshes, w.largest)
+			part.Findings = append(part.Findings, staysBounded(d.name+", u, r = 1", w.largest))
 		}
 		return d.inSpace(part, errorEstimate{"flux", d.spaceBound(quantityFlux), d.errorOf(totalError, quantityFlux)}, r, meshes, true)
 	})
@@ -115,39 +100,14 @@ func (c *checker) theorem5() (Check, error) {
 		Claim:   "The semidiscrete error of u is " + spaceClaim,
 		Setting: "RT1 on " + describeMeshes(meshes) + ".",
 		Notes:   []string{spaceNote},
-	}, meshes, func(d *dataCase, part *Check) error {
+	}, meshes, true, func(d *dataCase, part *Check) error {
 		for q, name := range quantityNames {
 			if err := d.inSpace(part, errorEstimate{name, d.spaceBound(q), d.errorOf(totalError, q)}, r, meshes, true); err != nil {
 				return err
 			}
 		}
-		if d != c.cases[len(c.cases)-1] {
-			return nil
-		}
-		return d.drawWindow(part, meshes)
+		return nil
 	})
-}
-
-// drawWindow charts the error of u against t on each mesh, which shows the range
-// of times in which a single mesh follows the predicted power.
-func (d *dataCase) drawWindow(part *Check, meshes []int) error {
-	frame := study.Chart{Title: "Each mesh on its own: " + d.name + ", u", XLabel: "t", YLabel: "error / h²", LogX: true, LogY: true}
-	var times, scaled []float64
-	for _, cells := range meshes {
-		times, scaled = mapped(timeLadder(cells), d.time), nil
-		for _, s := range timeLadder(cells) {
-			e, err := d.measure(totalError, semidiscreteRun(cells, fpk.RT1), s)
-			if err != nil {
-				return err
-			}
-			scaled = append(scaled, e[quantityU]*float64(cells*cells))
-		}
-		part.draw(frame, study.Curve{Label: fmt.Sprintf("h = 1/%d", cells), X: times, Y: scaled, Markers: true})
-	}
-	power, middle := d.spaceBound(quantityU).t, len(times)/2-1
-	part.draw(frame, study.Curve{Label: fmt.Sprintf("t^{%.4g}", power+0), X: times, Dashed: true,
-		Y: mapped(times, func(t float64) float64 { return scaled[middle] * math.Pow(t/times[middle], power) })})
-	return nil
 }
 
 func (c *checker) remark6() (Check, error) {
@@ -157,7 +117,7 @@ func (c *checker) remark6() (Check, error) {
 		Claim:   "With RT0 the bounds of Theorem 5 hold with h in place of h².",
 		Setting: "RT0 on " + describeMeshes(meshes) + ".",
 		Notes:   []string{"The order is taken at t^α = 1/16, and each ratio is the largest from there down to t^α = h²/16."},
-	}, meshes, func(d *dataCase, part *Check) error {
+	}, meshes, false, func(d *dataCase, part *Check) error {
 		for q, name := range quantityNames {
 			bound := d.spaceBound(q)
 			bound.h = 1 + d.wrong.h

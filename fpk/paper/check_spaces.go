@@ -51,7 +51,11 @@ func (c *checker) commuting() (Check, error) {
 		Name:    "Commuting property",
 		Claim:   "div Π_h w = P_h div w, for the Fortin projection Π_h and the L² projection P_h.",
 		Setting: "w = (sin(3x+2y), exp(x) cos 2y); " + describeMeshes(meshes) + ".",
+
+		ignoresAlpha: true,
 	}
+	const tolerance = 1e-7
+	frame := logLog("the gap", "h", "‖div Π_{h}w − P_{h} div w‖, relative")
 	for _, e := range checkedElements {
 		var gaps []float64
 		for _, cells := range meshes {
@@ -61,10 +65,10 @@ func (c *checker) commuting() (Check, error) {
 			}
 			gaps = append(gaps, max(flux.Divergence().Sub(field).Norm()/field.Norm(), 0x1p-53))
 		}
-		check.Findings = append(check.Findings, atMost(e.String()+": relative gap", slices.Max(gaps), 0, 1e-7, formatList("%.1e", gaps)))
-		check.draw(study.Chart{Title: "The gap is quadrature error", XLabel: "h", YLabel: "‖div Π_{h}w − P_{h} div w‖, relative", LogX: true, LogY: true},
-			study.Curve{Label: e.String(), X: meshWidths(meshes), Y: gaps, Markers: true})
+		check.Findings = append(check.Findings, atMost(e.String()+": relative gap", slices.Max(gaps), 0, tolerance, formatList("%.1e", gaps)))
+		check.draw(frame, study.Curve{Label: e.String(), X: meshWidths(meshes), Y: gaps, Markers: true})
 	}
+	check.draw(frame, levelLine("tolerance for all", meshWidths(meshes), tolerance))
 	return check, nil
 }
 
@@ -75,8 +79,13 @@ func (c *checker) approximation() (Check, error) {
 		Claim:   "‖v - P_h v‖ ≤ C h^r ‖v‖_r and ‖w - Π_h w‖ ≤ C h^r ‖w‖_r, for r up to one more than the degree of the polynomials that the space holds.",
 		Setting: "w = (sin(3x+2y), exp(x) cos 2y) and v = div w; " + describeMeshes(meshes) + ".",
 		Notes:   []string{"The paper prints a norm of div w in the second bound; CheckMisprints shows that the norm of w is needed."},
+
+		ignoresAlpha: true,
 	}
-	scalars, vectors := Check{}, Check{}
+	add := func(e fpk.Element, projection, title string, errors []float64, order int) {
+		check.Findings = append(check.Findings, converges(e.String()+", "+projection+": order in h", errors, float64(order)+c.wrong.h))
+		check.drawRate(logLog(title, "h", "relative error"), e.String(), meshWidths(meshes), errors, float64(order))
+	}
 	for _, e := range checkedElements {
 		var ofField, ofFlux []float64
 		for _, cells := range meshes {
@@ -92,15 +101,8 @@ func (c *checker) approximation() (Check, error) {
 			ofField, ofFlux = append(ofField, a/field.Norm()), append(ofFlux, b/flux.Norm())
 		}
 		u, flux := e.Orders()
-		scalars.order(e.String()+", P_h", "h", meshWidths(meshes), ofField, float64(u)+c.wrong.h)
-		vectors.order(e.String()+", Π_h", "h", meshWidths(meshes), ofFlux, float64(flux)+c.wrong.h)
-	}
-	scalars.charts[0].Title, vectors.charts[0].Title = "The L² projection", "The Fortin projection"
-	for _, part := range []Check{scalars, vectors} {
-		for i, e := range checkedElements {
-			part.charts[0].Curves[i].Label = e.String()
-		}
-		check.merge(part)
+		add(e, "P_h", "P_{h}", ofField, u)
+		add(e, "Π_h", "Π_{h}", ofFlux, flux)
 	}
 	return check, nil
 }
@@ -131,8 +133,10 @@ func (c *checker) infSup() (Check, error) {
 		Name:    "Inf-sup condition",
 		Claim:   "β_h, the least over v of the greatest over w of (div w, v) / ‖w‖_div ‖v‖, stays away from 0 as h goes to 0.",
 		Setting: describeMeshes(meshes) + ". β_h² = λ_h/(1+λ_h), where λ_h is the least eigenvalue of the mixed Laplacian; without a mesh λ = 2π².",
+
+		ignoresAlpha: true,
 	}
-	frame := study.Chart{Title: "The inf-sup constant", XLabel: "h", YLabel: "β_{h}", LogX: true}
+	frame := study.Chart{Title: "the constant", XLabel: "h", YLabel: "β_{h}", LogX: true}
 	for _, e := range checkedElements {
 		var constants []float64
 		for _, cells := range meshes {
@@ -147,6 +151,6 @@ func (c *checker) infSup() (Check, error) {
 		check.Findings = append(check.Findings, f)
 		check.draw(frame, study.Curve{Label: e.String(), X: meshWidths(meshes), Y: constants, Markers: true})
 	}
-	check.draw(frame, levelLine(fmt.Sprintf("no mesh: %.5f", limit), meshWidths(meshes), limit))
+	check.draw(frame, levelLine(fmt.Sprintf("limit for all: %.5f", limit), meshWidths(meshes), limit))
 	return check, nil
 }

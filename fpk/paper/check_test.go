@@ -37,30 +37,56 @@ func wantVerdict(t *testing.T, check Check, part string, verdict Verdict) {
 	}
 }
 
+// defaultChecks holds the results for the default options.
+var defaultChecks = sync.OnceValue(func() (checks []Check) {
+	for _, run := range allChecks {
+		checks = append(checks, fpk.Must(sharedChecker().run(run)))
+	}
+	return checks
+})
+
+// onCoarseMeshes leaves out the finest mesh, where a test does not need it.
+func onCoarseMeshes(t *testing.T) {
+	all := checkMeshes
+	checkMeshes = coarseMeshes
+	t.Cleanup(func() { checkMeshes = all })
+}
+
+// alteredCase returns a checker with one case of the shared checker, whose runs are
+// altered. It keeps the case's independent solution.
+func alteredCase(t *testing.T, d *dataCase, scheme func(r runKey, p *fpk.Problem, m *fpk.Method)) *checker {
+	c := fpk.Must(newChecker(t.Context(), CheckOptions{}))
+	if err := d.chooseTruth(); err != nil {
+		t.Fatal(err)
+	}
+	twin := c.newCase(d.name, d.medium, d.problem.Initial)
+	twin.delta, twin.norm, twin.independent, twin.truthWords, twin.truths = d.delta, d.norm, d.independent, d.truthWords, d.truths
+	c.cases, c.wrong.scheme = []*dataCase{twin}, scheme
+	return c
+}
+
+func preparedChecker(t *testing.T) *checker {
+	if err := sharedChecker().prepare(); err != nil {
+		t.Fatal(err)
+	}
+	return sharedChecker()
+}
+
 func TestChecksHoldByDefault(t *testing.T) {
 	skipIfShort(t)
-	for _, run := range allChecks {
-		check := fpk.Must(run(sharedChecker()))
+	for _, check := range defaultChecks() {
 		if !check.AsExpected() || check.Claim == "" || len(check.Charts()) == 0 {
 			t.Errorf("%v", check)
 		}
 		if open := check.Name == "Remark 11"; open != (check.Verdict() == Consistent) {
 			t.Errorf("%s: %v", check.Name, check.Verdict())
 		}
-		for _, chart := range check.Charts() {
-			for _, curve := range chart.Curves {
-				for i, y := range curve.Y {
-					if len(curve.X) != len(curve.Y) || math.IsNaN(y) || math.IsInf(y, 0) || chart.LogY && y <= 0 || chart.LogX && curve.X[i] <= 0 {
-						t.Errorf("%s, %s: cannot draw %v", check.Name, chart.Title, curve)
-					}
-				}
-			}
-		}
+		wantHonestRows(t, check)
 	}
 }
 
 // An upper bound that is met says little if it is slack. These are attained. The
-// smooth data is smoother than δ = 2, and on these meshes a part of the hat's error
+// smooth and varying data are smoother than δ = 2, and on these meshes a part of the hat's error
 // in u still comes from its smooth faces.
 func TestChecksFindTheBoundsSharp(t *testing.T) {
 	skipIfShort(t)
@@ -68,7 +94,7 @@ func TestChecksFindTheBoundsSharp(t *testing.T) {
 	for _, run := range []func() (Check, error){c.regularity, c.theorem2, c.theorem5, c.theorem7, c.theorem10, c.remark11} {
 		check := fpk.Must(run())
 		for _, f := range check.Findings {
-			slack := strings.HasPrefix(f.Subject, "smooth") || strings.HasPrefix(f.Subject, "hat, u") && f.Predicted > -0.5
+			slack := strings.HasPrefix(f.Subject, "smooth") || strings.HasPrefix(f.Subject, "varying") || strings.HasPrefix(f.Subject, "hat, u") && f.Predicted > -0.5
 			if strings.Contains(f.Subject, "power of t") && !slack && math.Abs(f.Measured-f.Predicted) > 0.03 {
 				t.Errorf("%s, %s: measured %v, predicted %v", check.Name, f.Subject, f.Measured, f.Predicted)
 			}
@@ -125,6 +151,7 @@ func TestChecksRejectWrongClaims(t *testing.T) {
 		if check.AsExpected() || check.Verdict() != Fails {
 			t.Errorf("%s with %+v: %v", check.Name, c.wrong, check.Verdict())
 		}
+		wantHonestRows(t, check)
 		for _, part := range c.fail {
 			wantVerdict(t, check, part, Fails)
 		}
@@ -133,6 +160,8 @@ func TestChecksRejectWrongClaims(t *testing.T) {
 
 func TestChecksRejectBrokenSchemes(t *testing.T) {
 	skipIfShort(t)
+	smooth := preparedChecker(t).cases[0]
+	onCoarseMeshes(t)
 	type change = func(r runKey, p *fpk.Problem, m *fpk.Method)
 	lowOrder := func(r runKey, _ *fpk.Problem, m *fpk.Method) {
 		if r.element == fpk.RT1 {
@@ -177,12 +206,56 @@ func TestChecksRejectBrokenSchemes(t *testing.T) {
 		{(*checker).remark11, wrongWeights, "order in"},
 		{(*checker).robustness, fragile, "Theorem 5"},
 	} {
-		checker := fpk.Must(newChecker(t.Context(), CheckOptions{}))
-		if err := checker.prepare(); err != nil {
-			t.Fatal(err)
+		wantVerdict(t, fpk.Must(c.run(alteredCase(t, smooth, c.scheme))), c.fail, Fails)
+	}
+}
+
+// Each mistake is made in every solve, as if it stood in the solver's assembly.
+// None shows with a constant κ and F, or against a reference from the same solver.
+func TestMainTheoremsCatchMistakesInTheCoefficients(t *testing.T) {
+	skipIfShort(t)
+	d := preparedChecker(t).varying[0]
+	if err := d.chooseTruth(); err != nil || d.independent == nil {
+		t.Fatalf("the varying case is measured against %s: %v", d.truthWords, err)
+	}
+	onCoarseMeshes(t)
+	kappa, force := d.problem.Diffusivity, d.problem.Force
+	for name, mistake := range map[string]func(p *fpk.Problem){
+		"1/κ for κ": func(p *fpk.Problem) { p.Diffusivity = func(x, y float64) float64 { return 1 / kappa(x, y) } },
+		"no 1/κ in the drift": func(p *fpk.Problem) {
+			p.Force = func(x, y float64) (fx, fy float64) {
+				fx, fy = force(x, y)
+				return kappa(x, y) * fx, kappa(x, y) * fy
+			}
+		},
+		"F at (y, x)": func(p *fpk.Problem) { p.Force = func(x, y float64) (fx, fy float64) { return force(y, x) } },
+	} {
+		t.Run(name, func(t *testing.T) {
+			c := alteredCase(t, d, func(_ runKey, p *fpk.Problem, _ *fpk.Method) { mistake(p) })
+			wantVerdict(t, fpk.Must(c.theorem5()), "order in h", Fails)
+			wantVerdict(t, fpk.Must(c.theorem10()), "order in h", Fails)
+		})
+	}
+}
+
+// An error that grows fails, even where a strong force would excuse a shortfall.
+func TestDivergenceIsAFailure(t *testing.T) {
+	for _, c := range []struct {
+		errors []float64
+		want   Verdict
+	}{
+		{[]float64{1, 0.25, 0.06, 3.4}, Fails},
+		{[]float64{1, 1e6, 1e4, 1e2}, Fails},
+		{[]float64{1, 0.25, 0.06, math.NaN()}, Fails},
+		{[]float64{1, 0.9, 0.8, 0.7}, Inconclusive},
+		{[]float64{1, 0.25, 0.06, 0.015}, Holds},
+	} {
+		d := dataCase{medium: &medium{rate: 100}, delta: 2, seen: 2}
+		check := Check{Findings: []Finding{converges("order", c.errors, 2)}}
+		d.hypotheses(&check)
+		if d.excuse(&check, 32); check.Verdict() != c.want || strings.Contains(check.String(), "diverges") != (c.want == Fails) {
+			t.Errorf("errors %v: want %v, got\n%v", c.errors, c.want, check)
 		}
-		checker.cases, checker.wrong.scheme = checker.cases[:1], c.scheme
-		wantVerdict(t, fpk.Must(c.run(checker)), c.fail, Fails)
 	}
 }
 
@@ -195,7 +268,8 @@ func discData(x, y float64) float64 {
 
 func TestChecksWithOwnProblem(t *testing.T) {
 	skipIfShort(t)
-	o := CheckOptions{Alpha: 0.8, Initial: discData, Force: func(x, y float64) (fx, fy float64) { return x - y, x + y }}
+	o := CheckOptions{Alpha: 0.8, Initial: discData, Force: func(x, y float64) (fx, fy float64) { return x - y, x + y },
+		Diffusivity: func(x, y float64) float64 { return 1 + x*y/2 }}
 	c := fpk.Must(newChecker(t.Context(), o))
 	for _, run := range []func() (Check, error){c.regularity, c.theorem5, c.theorem7, c.lemma8, c.lemma9, c.theorem10, c.remark11} {
 		check := fpk.Must(run())
@@ -211,12 +285,9 @@ func TestChecksWithOwnProblem(t *testing.T) {
 // The fine solution that serves where there is no exact one gives the same errors.
 func TestCheckReferenceAgreesWithExact(t *testing.T) {
 	skipIfShort(t)
-	c := sharedChecker()
-	if err := c.prepare(); err != nil {
-		t.Fatal(err)
-	}
+	c := preparedChecker(t)
 	box, r := c.cases[2], semidiscreteRun(32, fpk.RT1)
-	blind := c.newCase("box", box.problem.Initial)
+	blind := c.newCase("box", box.medium, box.problem.Initial)
 	blind.norm = box.norm
 	for _, s := range []float64{latest, earliest(r.cells)} {
 		want, got := fpk.Must(box.measure(totalError, r, s)), fpk.Must(blind.measure(totalError, r, s))
@@ -262,9 +333,13 @@ func TestCheckSobolevNorms(t *testing.T) {
 	const lambda = 2 * math.Pi * math.Pi
 	d, decay := c.cases[0], math.Exp(-lambda*latest)
 	state := fpk.Must(d.state(semidiscreteRun(16, fpk.RT2), latest))
-	for _, constant := range []bool{true, false} {
-		c.force.constant = constant
-		h2, h3, err := d.sobolev(state)
+	for _, kappa := range []float64{0, 1, 3} { // 0 takes the short way, for constant coefficients
+		other, scaled := *d, state
+		if kappa > 0 {
+			other.medium = &medium{force: d.medium.force, diffusivity: func(x, y float64) float64 { return kappa }}
+			scaled.Flux = state.Flux.Scale(kappa)
+		}
+		h2, h3, err := other.sobolev(scaled)
 		want2 := math.Sqrt(1+lambda+lambda*lambda) * decay
 		want3 := math.Hypot(want2, math.Pow(lambda, 1.5)*decay)
 		if err != nil || !(math.Abs(h2/want2-1) < 1e-3 && math.Abs(h3/want3-1) < 1e-2) {
@@ -278,17 +353,105 @@ func TestCheckSobolevNorms(t *testing.T) {
 	}
 }
 
-// What the meshes cannot resolve must not count against the paper, nor for it.
-func TestChecksAdmitDoubt(t *testing.T) {
+func bump(x, y float64) float64 { return x * (1 - x) * y * (1 - y) }
+
+// kinkedForce meets the paper's hypotheses, and gives the flux a kink.
+func kinkedForce(x, y float64) (fx, fy float64) { return 6 * math.Abs(y-1.0/3), 0 }
+
+// A shortfall must be laid at the right door.
+func TestChecksSayWhyTheyFallShort(t *testing.T) {
 	skipIfShort(t)
-	for reason, o := range map[string]CheckOptions{
-		"rougher than δ = 2": {Initial: func(x, y float64) float64 { return 1 }, Smoothness: 2},
-		"The force shapes": {Initial: func(x, y float64) float64 { return x * (1 - x) * y * (1 - y) },
-			Force: func(x, y float64) (fx, fy float64) { return 60, 0 }},
+	onCoarseMeshes(t)
+	step := func(x float64) float64 { return math.Copysign(1, x-0.4) }
+	for _, c := range []struct {
+		options CheckOptions
+		want    Verdict
+		reason  string
+	}{
+		{CheckOptions{Initial: func(x, y float64) float64 { return 1 }, Smoothness: 2}, HypothesisUnmet, "rougher than δ = 2"},
+		{CheckOptions{Initial: bump, Diffusivity: func(x, y float64) float64 { return 2 + step(x) }}, HypothesisUnmet, "diffusivity jumps near (0.40"},
+		{CheckOptions{Initial: bump, Force: func(x, y float64) (fx, fy float64) { return step(x), 0 }}, HypothesisUnmet, "unbounded near (0.40"},
+		{CheckOptions{Initial: bump, Force: func(x, y float64) (fx, fy float64) { return 60, 0 }}, Inconclusive, "less than four cells"},
 	} {
-		if check := fpk.Must(CheckTheorem5(o)); check.Verdict() != Inconclusive || check.AsExpected() || !strings.Contains(check.String(), reason) {
-			t.Errorf("want inconclusive, with %q:\n%v", reason, check)
+		check := fpk.Must(CheckTheorem5(c.options))
+		if lead, _ := check.lead(); check.Verdict() != c.want || check.AsExpected() || !strings.Contains(strings.Join(lead, ""), c.reason) {
+			t.Errorf("want %v, with %q:\n%v", c.want, c.reason, check)
 		}
+		wantHonestRows(t, check)
+	}
+}
+
+func TestFlawsOfTheCoefficients(t *testing.T) {
+	type force = func(x, y float64) (fx, fy float64)
+	for name, c := range map[string]struct {
+		options             CheckOptions
+		broken, notH3, kink bool
+	}{
+		"smooth":      {options: CheckOptions{Force: varyingMedium().force, Diffusivity: varyingMedium().diffusivity}},
+		"rotation":    {options: CheckOptions{Force: force(func(x, y float64) (fx, fy float64) { return 2 - 4*y, 4*x - 2 })}},
+		"kinked κ":    {options: CheckOptions{Diffusivity: func(x, y float64) float64 { return 1 + math.Abs(x-y) }}, notH3: true},
+		"kinked flow": {options: CheckOptions{Force: kinkedForce}, kink: true},
+		"kinked sink": {options: CheckOptions{Force: force(func(x, y float64) (fx, fy float64) { return kinkedForce(y, x) })}, notH3: true, kink: true},
+		"shear":       {options: CheckOptions{Force: force(func(x, y float64) (fx, fy float64) { return math.Copysign(1, y-0.3), 0 })}, kink: true},
+	} {
+		if m := fpk.Must(newMedium(c.options)); (m.broken != "") != c.broken || (m.notH3 != "") != c.notH3 || (m.kink != "") != c.kink {
+			t.Errorf("%s: found %q, %q and %q", name, m.broken, m.notH3, m.kink)
+		}
+	}
+}
+
+// Scaling κ and F together changes only the unit of time, and so no measurement.
+func TestChecksUseTheDiffusivity(t *testing.T) {
+	skipIfShort(t)
+	onCoarseMeshes(t)
+	first := func(scale, slope float64) (float64, string) {
+		check := fpk.Must(CheckRemark6(CheckOptions{Initial: bump,
+			Force:       func(x, y float64) (fx, fy float64) { return scale, 0 },
+			Diffusivity: func(x, y float64) float64 { return scale * (1 + slope*x) }}))
+		if !check.AsExpected() {
+			t.Errorf("%v", check)
+		}
+		return check.Charts()[1].Curves[0].Y[0], check.Setting // the error of the flux
+	}
+	plain, _ := first(1, 0)
+	sloped, setting := first(1, 1)
+	small, _ := first(1e-9, 1)
+	if !(math.Abs(small/sloped-1) < 1e-9 && math.Abs(plain/sloped-1) > 1e-3) || !strings.Contains(setting, "your κ") || !strings.Contains(setting, "spectral") {
+		t.Errorf("the errors are %v, %v and %v, with the setting %q", plain, sloped, small, setting)
+	}
+}
+
+func TestChecksNameTheOptionsThatTheyDoNotUse(t *testing.T) {
+	o := CheckOptions{Alpha: 0.3, Diffusivity: func(x, y float64) float64 { return 2 }}
+	for want, check := range map[string]Check{"check: Diffusivity.": fpk.Must(CheckLemma1(o)), "check: Alpha, Diffusivity.": fpk.Must(CheckInfSup(o))} {
+		if lead, _ := check.lead(); !strings.HasSuffix(lead[len(lead)-1], want) {
+			t.Errorf("want %q in %q", want, lead)
+		}
+	}
+}
+
+// These are the first of the orders that docs/differences.md cites. The error in the
+// row of cells that holds the kink is that of approximating it, so it has order 3/2;
+// a mesh with the kink on its edges has order 2.
+func TestAKinkedForceCostsTheFluxHalfAnOrder(t *testing.T) {
+	skipIfShort(t)
+	c := fpk.Must(newChecker(t.Context(), CheckOptions{Initial: bump, Force: kinkedForce}))
+	if err := c.prepare(); err != nil {
+		t.Fatal(err)
+	}
+	flux := func(cells int, e fpk.Element) fpk.Flux {
+		return fpk.Must(c.cases[0].state(semidiscreteRun(cells, e), latest)).Flux
+	}
+	reference := flux(48, fpk.RT2)
+	gap := func(cells int) float64 { return fpk.Must(flux(cells, fpk.RT1).DistanceToFlux(reference)) }
+	smooth := gap(24) * 24 * 24 // the constant of the part in h²
+	if order := math.Log2(gap(12) * 24 * 24 / smooth); !(math.Abs(order-2) < 0.03) {
+		t.Errorf("with the kink on edges the order is %v", order)
+	}
+	coarse, fine := gap(32), gap(64)
+	rest := func(e, cells float64) float64 { return math.Sqrt(e*e - math.Pow(smooth/cells/cells, 2)) }
+	if whole, kink := math.Log2(coarse/fine), math.Log2(rest(coarse, 32)/rest(fine, 64)); !(whole < 1.7 && math.Abs(kink-1.5) < 0.05) {
+		t.Errorf("the order is %v, and %v without the part in h²", whole, kink)
 	}
 }
 
@@ -310,6 +473,8 @@ func TestCheckTrend(t *testing.T) {
 		{[]float64{1e-30, 0, 1e-20}, Holds},
 		{[]float64{1, 1.2, 1.44}, Fails},
 		{[]float64{1, 2, math.NaN()}, Fails},
+		{[]float64{math.Inf(1), 2, 1}, Fails},
+		{[]float64{1, 0.8, 50}, Fails},
 		{[]float64{1, 2, 2.5}, Inconclusive},
 		{[]float64{1, 0.8, 1.2}, Inconclusive},
 		{[]float64{1, 1.1, 1.21}, Inconclusive},
@@ -323,14 +488,15 @@ func TestCheckTrend(t *testing.T) {
 func TestCheckOptionErrors(t *testing.T) {
 	zero := func(x, y float64) float64 { return 0 }
 	for want, o := range map[string]CheckOptions{
-		"Alpha is 1.5":      {Alpha: 1.5},
-		"Alpha is 0.001":    {Alpha: 0.001},
-		"Alpha is NaN":      {Alpha: math.NaN()},
-		"Smoothness is 3":   {Initial: discData, Smoothness: 3},
-		"Initial is nil":    {Smoothness: 1},
-		"Initial is zero":   {Initial: zero},
-		"Initial is NaN at": {Initial: func(x, y float64) float64 { return math.Sqrt(x - 0.5) }},
-		"Force is (+Inf":    {Force: func(x, y float64) (fx, fy float64) { return math.Inf(1), 0 }},
+		"Alpha is 1.5":        {Alpha: 1.5},
+		"Alpha is 0.001":      {Alpha: 0.001},
+		"Alpha is NaN":        {Alpha: math.NaN()},
+		"Smoothness is 3":     {Initial: discData, Smoothness: 3},
+		"Initial is nil":      {Smoothness: 1},
+		"Initial is zero":     {Initial: zero},
+		"Initial is NaN at":   {Initial: func(x, y float64) float64 { return math.Sqrt(x - 0.5) }},
+		"Diffusivity is 0 at": {Diffusivity: zero},
+		"Force is (+Inf":      {Force: func(x, y float64) (fx, fy float64) { return math.Inf(1), 0 }},
 	} {
 		if _, err := CheckTheorem5(o); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
@@ -340,23 +506,5 @@ func TestCheckOptionErrors(t *testing.T) {
 	cancel()
 	if _, err := Checks(ctx); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v after cancelling", err)
-	}
-}
-
-func TestCheckDisplay(t *testing.T) {
-	if (Check{}).AsExpected() {
-		t.Error("an empty check counts as passed")
-	}
-	const tag = "<script>"
-	check := Check{Name: tag, Claim: tag, Setting: tag, Notes: []string{tag},
-		Findings: []Finding{{Subject: tag, Detail: tag, Verdict: Holds}, {Misprint: true, Verdict: Fails}}}
-	if page := check.HTML(); strings.Contains(page, tag) || strings.Count(page, "&lt;script&gt;") != 6 {
-		t.Errorf("not escaped: %s", page)
-	}
-	if !check.AsExpected() || !strings.Contains(check.String(), "fails, as expected") {
-		t.Errorf("a refuted misprint is expected:\n%v", check)
-	}
-	if check.Findings[1].Verdict = Holds; check.AsExpected() {
-		t.Error("a misprint that holds is not expected")
 	}
 }

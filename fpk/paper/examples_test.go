@@ -3,6 +3,7 @@ package paper_test
 import (
 	"fmt"
 	"math"
+	"math/cmplx"
 	"sync"
 	"testing"
 
@@ -98,10 +99,20 @@ func TestPrintedSignsDoNotGiveTheStatedData(t *testing.T) {
 	}
 }
 
+const modes = 8 // of printedSource
+
+// oddSines returns the sines of wavenumber(m) x, and their derivatives.
+func oddSines(x float64) (sines, slopes [modes]float64) {
+	z := cmplx.Rect(1, math.Pi*x)
+	for m, turn := 0, z*z; m < modes; m, z = m+1, z*turn {
+		sines[m], slopes[m] = imag(z), wavenumber(m)*real(z)
+	}
+	return sines, slopes
+}
+
 // printedSource sums the paper's series for Example 2's g, with the sign
 // corrected. It shares no code with the source that Example2 returns.
 func printedSource(alpha float64) func(x, y, t float64) float64 {
-	const modes = 8
 	var cache sync.Map
 	return func(x, y, t float64) (g float64) {
 		cached, ok := cache.Load(t)
@@ -116,15 +127,14 @@ func printedSource(alpha float64) func(x, y, t float64) float64 {
 			cached, _ = cache.LoadOrStore(t, &c)
 		}
 		c := cached.(*[modes][modes]float64)
-		var sinY, cosY [modes]float64
-		for n := range modes {
-			sinY[n], cosY[n] = math.Sincos(wavenumber(n) * y)
-		}
+		sinX, slopeX := oddSines(x)
+		sinY, slopeY := oddSines(y)
 		for m := range modes {
-			sinX, cosX := math.Sincos(wavenumber(m) * x)
-			for n := range modes {
-				g += c[m][n] * ((wavenumber(m)*x*cosX+2*sinX)*sinY[n] + wavenumber(n)*y*sinX*cosY[n])
+			var value, slope float64
+			for n, c := range &c[m] {
+				value, slope = value+c*sinY[n], slope+c*slopeY[n]
 			}
+			g += (x*slopeX[m]+2*sinX[m])*value + y*sinX[m]*slope
 		}
 		return g
 	}

@@ -27,12 +27,15 @@ type Estimate struct {
 	// Roughest is at most Delta. It also looks at all the energy above each wave
 	// number from π up, and so notices a ripple in a single octave.
 	Roughest float64
-	Norm     float64 // in L²
+	// Finest is at least Delta: the faster of the last two falls. A ripple spoils
+	// only one of them, so it takes a lasting roughness to make this low.
+	Finest float64
+	Norm   float64 // in L²
 }
 
 // Smoothness examines f. It fails if a value of f is not finite.
 func Smoothness(f func(x, y float64) float64) (Estimate, error) {
-	e := Estimate{Delta: math.Inf(1), Roughest: math.Inf(1)}
+	e := Estimate{Delta: math.Inf(1), Roughest: math.Inf(1), Finest: math.Inf(1)}
 	values, basis := mat.NewDense(samples, samples, nil), mat.NewDense(modes, samples, nil)
 	for i := range samples {
 		x := (float64(i) + 0.5) / samples
@@ -68,6 +71,7 @@ func Smoothness(f func(x, y float64) float64) (Estimate, error) {
 		}
 		return math.Log2(from/to) / 4
 	}
+	e.Finest = max(fall(energy[3], energy[5]), fall(energy[4], energy[6]))
 	for j := range 5 {
 		if j >= 2 {
 			e.Delta = min(e.Delta, fall(energy[j], energy[j+2]))
