@@ -238,6 +238,8 @@ func TestRunRefusesBeforeAnyWork(t *testing.T) {
 	write(t, in("other.ipynb"), "{}")
 	write(t, in("python.ipynb"), `{"cells": [], "metadata": {"kernelspec": {"language": "python"}}}`)
 	write(t, in("pages/a.html"), "my own page")
+	write(t, in("site/manual/install.html"), "my own page")
+	l.source.(fstest.MapFS)["docs/install.md"] = &fstest.MapFile{}
 	if err := errors.Join(WriteNotebook(in("x/a.ipynb")), WriteNotebook(in("y/a.ipynb"))); err != nil {
 		t.Fatal(err)
 	}
@@ -252,6 +254,7 @@ func TestRunRefusesBeforeAnyWork(t *testing.T) {
 		{[]string{in("python.ipynb")}, RunOptions{}, "in python, not in Go"},
 		{[]string{in("pages")}, RunOptions{}, "holds no notebooks"},
 		{[]string{in("x")}, RunOptions{HTML: in("pages")}, "did not write it"},
+		{[]string{in("x")}, RunOptions{HTML: in("site")}, "install.html exists"},
 		{[]string{in("x"), in("y")}, RunOptions{HTML: in("new")}, "would both become"},
 		{[]string{in("x")}, RunOptions{Timeout: -time.Second}, "--timeout is -1s"},
 		{nil, RunOptions{Refresh: true}, "--refresh needs"},

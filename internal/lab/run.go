@@ -57,7 +57,7 @@ func (l *Lab) Run(ctx context.Context, w io.Writer, paths []string, o RunOptions
 	if err != nil {
 		return err
 	}
-	if err := checkPages(notebooks, o.HTML); err != nil {
+	if err := l.checkPages(notebooks, o.HTML); err != nil {
 		return err
 	}
 	if err := l.setUp(ctx, needs{python: true}); err != nil {
@@ -186,38 +186,12 @@ func checkNotebook(path string) error {
 	return nil
 }
 
-// pageMark ends every page that we write, so that no other file is replaced.
-const pageMark = "\n<!-- written by fpklab run -->\n"
-
-func pagePath(dir, notebook string) string {
-	return filepath.Join(dir, strings.TrimSuffix(filepath.Base(notebook), ".ipynb")+".html")
-}
-
-// checkPages finds out, before any work, whether the pages can be written to dir.
-func checkPages(notebooks []string, dir string) error {
-	if dir == "" {
-		return nil
-	}
-	from := map[string]string{}
-	for _, notebook := range notebooks {
-		page := pagePath(dir, notebook)
-		if other, ok := from[page]; ok && other != notebook {
-			return fmt.Errorf("%s and %s would both become %s; run them with different --html folders", other, notebook, page)
-		}
-		from[page] = notebook
-		if old, err := os.ReadFile(page); err == nil && !bytes.HasSuffix(old, []byte(pageMark)) {
-			return fmt.Errorf("%s exists and fpklab did not write it; remove it or choose another --html folder", page)
-		}
-	}
-	return os.MkdirAll(dir, 0o777)
-}
-
 // job and result are the input and the output of run.py.
 type job struct {
-	Path, Scratch     string
-	HTML, AllowStderr bool
-	TimeoutSeconds    int
-	Private           [][2]string
+	Path, Scratch  string
+	AllowStderr    bool
+	TimeoutSeconds int
+	Private        [][2]string
 }
 
 type result struct {
@@ -237,7 +211,7 @@ func (l *Lab) execute(ctx context.Context, path string, o RunOptions) ([]time.Du
 	}
 	defer os.RemoveAll(scratch)
 	j := job{
-		Path: path, Scratch: scratch, HTML: o.HTML != "", AllowStderr: o.AllowStderr,
+		Path: path, Scratch: scratch, AllowStderr: o.AllowStderr,
 		TimeoutSeconds: int(math.Ceil(o.Timeout.Seconds())),
 	}
 	home, _ := os.UserHomeDir()
@@ -272,7 +246,7 @@ func (l *Lab) execute(ctx context.Context, path string, o RunOptions) ([]time.Du
 		return nil, fmt.Errorf("code cell %d\n\n%s\n\n  gave\n\n%s\n ", len(r.Seconds), indent(r.Source), indent(r.Error))
 	}
 	if o.HTML != "" {
-		if err := publish(filepath.Join(scratch, "notebook.html"), pagePath(o.HTML, path), pageMark); err != nil {
+		if err := l.writePages(ctx, scratch, pagePath(o.HTML, path)); err != nil {
 			return nil, err
 		}
 	}
@@ -280,7 +254,11 @@ func (l *Lab) execute(ctx context.Context, path string, o RunOptions) ([]time.Du
 		if now, err := os.ReadFile(path); err != nil || !bytes.Equal(now, before) {
 			return nil, errors.New("it was changed while it ran, so it was not refreshed")
 		}
-		if err := publish(filepath.Join(scratch, "notebook.ipynb"), path, ""); err != nil {
+		data, err := os.ReadFile(filepath.Join(scratch, "notebook.ipynb"))
+		if err == nil {
+			err = writeFile(path, data)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -289,14 +267,6 @@ func (l *Lab) execute(ctx context.Context, path string, o RunOptions) ([]time.Du
 		times[i] = time.Duration(s * float64(time.Second))
 	}
 	return times, nil
-}
-
-func publish(from, to, suffix string) error {
-	data, err := os.ReadFile(from)
-	if err != nil {
-		return err
-	}
-	return writeFile(to, append(data, suffix...))
 }
 
 // scratchDir makes a private folder whose path is short enough for a socket's.

@@ -1,7 +1,7 @@
 """Executes one notebook through the kernel "fpk", for fpklab run.
 
 The one argument is a job in JSON; see run.go. The results go into the job's
-scratch folder: result.json, and notebook.ipynb and notebook.html as asked.
+scratch folder: result.json, and notebook.ipynb if all went well.
 """
 
 from __future__ import annotations
@@ -26,7 +26,6 @@ from nbformat import NotebookNode
 class Job(TypedDict):
     Path: str
     Scratch: str
-    HTML: bool
     AllowStderr: bool
     TimeoutSeconds: int
     Private: list[list[str]]  # pairs of a path of this machine and its stand-in
@@ -125,8 +124,9 @@ def tidy(notebook: NotebookNode, private: list[list[str]]) -> None:
     """Removes from the outputs what tells of one machine or one run."""
 
     def scrub(text: str) -> str:
-        text = re.sub(r"(/[^\s/\"'<>]+)*/gonb_[0-9a-f]{8}/", "", text)
-        text = re.sub(r"gonb_[0-9a-f]{8}", "cell", text)
+        if "gonb_" in text:  # the search is slow in a picture's base64
+            text = re.sub(r"(/[^\s/\"'<>]+)*/gonb_[0-9a-f]{8}/", "", text)
+            text = re.sub(r"gonb_[0-9a-f]{8}", "cell", text)
         for path, stand_in in private:
             text = re.sub(
                 r"(?<![\w/+.-])" + re.escape(path) + r"(?![\w+-])", stand_in, text
@@ -165,15 +165,6 @@ def tidy(notebook: NotebookNode, private: list[list[str]]) -> None:
     }
 
 
-def to_html(notebook: NotebookNode, name: str) -> str:
-    from nbconvert import HTMLExporter  # slow to import
-
-    notebook.metadata["language_info"] = {"name": "go"}  # GoNB names no lexer
-    page, _ = HTMLExporter().from_notebook_node(notebook, {"metadata": {"name": name}})
-    # A link to a notebook in the same folder leads to that notebook's page.
-    return re.sub(r'(<a [^>]*href="[^":/]+)\.ipynb(["#])', r"\1.html\2", str(page))
-
-
 def main() -> None:
     threading.Thread(target=die_with_parent, daemon=True).start()
     job: Job = json.loads(sys.argv[1])
@@ -184,10 +175,6 @@ def main() -> None:
     if not result["Error"]:
         tidy(notebook, job["Private"])
         nbformat.write(notebook, str(scratch / "notebook.ipynb"))
-        if job["HTML"]:
-            (scratch / "notebook.html").write_text(
-                to_html(notebook, Path(job["Path"]).stem), encoding="utf-8"
-            )
     (scratch / "result.json").write_text(json.dumps(result), encoding="utf-8")
 
 
