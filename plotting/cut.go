@@ -11,6 +11,9 @@ import (
 // fractions s of the way. It follows each triangle's piece from edge to edge,
 // so jumps are upright, and gives NaN outside the mesh.
 func section(m *mesh.Mesh, value surface, a, b mesh.Point) (s, values []float64) {
+	if isInterval(m) {
+		a.Y, b.Y = 0, 0
+	}
 	breaks := []float64{0, 1}
 	dx, dy := b.X-a.X, b.Y-a.Y
 	side := func(p mesh.Point) float64 { return dx*(p.Y-a.Y) - dy*(p.X-a.X) }

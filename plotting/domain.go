@@ -2,7 +2,6 @@ package plotting
 
 import (
 	"fmt"
-	"image"
 	"image/color"
 	"math"
 	"slices"
@@ -14,15 +13,17 @@ import (
 	"github.com/fpklab/fpklab/plotting/internal/bitmap"
 )
 
-// Mesh draws the triangles, and each named part of the boundary in a colour of
-// its own.
+// Mesh draws the triangles, and each region and each named part of the boundary
+// in a colour of its own. For an interval it draws the lengths of the cells.
 func Mesh(m *mesh.Mesh) *Figure {
+	if isInterval(m) {
+		return single(cellsPanel(m))
+	}
 	p := domainPanel(m, "Mesh")
 	if p.note != "" {
 		return single(p)
 	}
 	p.plot.Title.Text = fmt.Sprintf("%d triangles, h = %s", m.NumTriangles(), number(m.Size()))
-	p.layers = append(p.layers, func(v view) { drawEdges(v, m) }, outline(m))
 	for _, name := range m.Parts() {
 		edges, err := m.PartEdges(name)
 		if err != nil {
@@ -31,12 +32,18 @@ func Mesh(m *mesh.Mesh) *Figure {
 		c := p.addPoints(name, chainsOf(m, edges)...)
 		c.width = 2.25
 	}
+	colours := p.regionColours(m)
+	p.layers = append(p.layers, func(v view) { drawEdges(v, m, colours) }, outline(m))
 	return single(p)
 }
 
 // Paths draws the paths of walkers in the outline of a mesh, with a ring where
-// each starts and a dot where it ends. The mesh may be nil.
+// each starts and a dot where it ends. The mesh may be nil. On an interval it
+// draws x against the number of the point.
 func Paths(m *mesh.Mesh, paths ...[]mesh.Point) *Figure {
+	if isInterval(m) {
+		return single(stepsPanel(m, paths))
+	}
 	p := domainPanel(m, "Paths")
 	if p.note == "" {
 		p.layers = append(p.layers, outline(m))
@@ -136,7 +143,8 @@ const mostStrokes = 8000
 
 var edgeColour = color.RGBA{0x4a, 0x5a, 0x6a, 255}
 
-func drawEdges(v view, m *mesh.Mesh) {
+// drawEdges draws the edges, over the triangles' colours if they have any.
+func drawEdges(v view, m *mesh.Mesh, colours []color.RGBA) {
 	grid := v.pixels()
 	var seen int
 	var lines [][]vg.Point
@@ -154,15 +162,20 @@ func drawEdges(v view, m *mesh.Mesh) {
 	spacing := math.Sqrt(float64(v.Size().X*v.Size().Y) / float64(max(seen, 1)))
 	width := min(0.6, 0.1*spacing)
 	if seen <= mostStrokes {
+		if colours != nil {
+			v.DrawImage(v.Rectangle, grid.ground(m, colours))
+		}
 		v.stroke(draw.LineStyle{Color: edgeColour, Width: vg.Length(width)}, lines...)
 		return
 	}
-	img := image.NewRGBA(image.Rect(0, 0, grid.width, grid.height))
+	img := grid.ground(m, colours)
 	pixelsWide := width * float64(grid.width) / float64(v.Size().X)
 	for i, length := range sheet.Length {
 		cover := math.Round(15*(1-math.Exp(-1.3*pixelsWide*float64(length)))) / 15
-		shade := func(c uint8) uint8 { return uint8(255 - cover*float64(255-c)) }
-		img.SetRGBA(i%grid.width, i/grid.width, color.RGBA{shade(edgeColour.R), shade(edgeColour.G), shade(edgeColour.B), 255})
+		for k, c := range [3]uint8{edgeColour.R, edgeColour.G, edgeColour.B} {
+			under := float64(img.Pix[4*i+k])
+			img.Pix[4*i+k] = uint8(under - cover*(under-float64(c)))
+		}
 	}
 	v.DrawImage(v.Rectangle, img)
 }

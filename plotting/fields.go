@@ -13,8 +13,11 @@ import (
 
 // Field draws a field in colour, as it is on each triangle: jumps between
 // triangles are not smoothed away. The colours are perceptually uniform, and
-// diverge about zero if both signs matter.
+// diverge about zero if both signs matter. On an interval it is a curve.
 func Field(u fpk.Field) *Figure {
+	if isInterval(u.Mesh()) {
+		return single(profilePanel(u.Mesh(), "u(x)", "u", u.InTriangle)).warn(u.Warnings())
+	}
 	return single(surfacePanel(u.Mesh(), "u(x, y)", surfaceOf(u), colourData{})).warn(u.Warnings())
 }
 
@@ -28,25 +31,42 @@ func flowOf(q fpk.Flux) flow {
 
 // Contours draws a field's level lines at round values, with bands of colour
 // between them. It first averages the field where triangles meet, so that the
-// lines do not break there.
+// lines do not break there. On an interval it is [Field].
 func Contours(u fpk.Field) *Figure {
+	if isInterval(u.Mesh()) {
+		return Field(u)
+	}
 	return single(contourPanel(u.Mesh(), u.InTriangle, u.Degree())).warn(u.Warnings())
 }
 
-// Flux draws a flux as arrows, over its magnitude in colour.
-func Flux(q fpk.Flux) *Figure { return single(flowOf(q).panel("Flux", flow.arrows)).warn(q.Warnings()) }
+// Flux draws a flux as arrows, over its magnitude in colour. On an interval it
+// is a curve, positive where the flux points to the right.
+func Flux(q fpk.Flux) *Figure {
+	if x, _ := q.Components(); isInterval(q.Mesh()) {
+		return single(profilePanel(q.Mesh(), "Flux", "flux", x.InTriangle)).warn(q.Warnings())
+	}
+	return single(flowOf(q).panel("Flux", flow.arrows)).warn(q.Warnings())
+}
 
 // Streamlines draws evenly spaced lines that follow a flux, over its magnitude
-// in colour.
+// in colour. On an interval it is [Flux].
 func Streamlines(q fpk.Flux) *Figure {
+	if isInterval(q.Mesh()) {
+		return Flux(q)
+	}
 	return single(flowOf(q).panel("Streamlines of the flux", flow.streamlines)).warn(q.Warnings())
 }
 
 // Cut draws fields along the segment from (x0, y0) to (x1, y1), with their jumps
 // between triangles. The axis is x for a level segment, y for an upright one,
-// and otherwise the distance from the start. Name the curves with Legend.
+// and otherwise the distance from the start. Name the curves with Legend. On an
+// interval y is ignored.
 func Cut(x0, y0, x1, y1 float64, fields ...fpk.Field) *Figure {
 	p := newPanel()
+	flat := len(fields) > 0 && !slices.ContainsFunc(fields, func(u fpk.Field) bool { return !isInterval(u.Mesh()) })
+	if flat {
+		y0, y1 = 0, 0
+	}
 	length := math.Hypot(x1-x0, y1-y0)
 	title := fmt.Sprintf("Cut from (%s, %s) to (%s, %s)", number(x0), number(y0), number(x1), number(y1))
 	name, from, to := "distance", 0.0, length
@@ -55,6 +75,8 @@ func Cut(x0, y0, x1, y1 float64, fields ...fpk.Field) *Figure {
 		p.label("Cut", name, "u")
 		p.note = fmt.Sprintf("a cut needs two different, finite ends, not (%g, %g) and (%g, %g)", x0, y0, x1, y1)
 		return single(p)
+	case flat:
+		title, name, from, to = "u(x)", "x", x0, x1
 	case y0 == y1:
 		title, name, from, to = "Cut along y = "+number(y0), "x", x0, x1
 	case x0 == x1:
@@ -124,7 +146,8 @@ func capital(s string) string {
 //
 // With no times it takes 31, at T (k/30)², since subdiffusion does most early
 // on; or each step nearest to those. For a point mass it leaves out t = 0. If
-// the early peak makes the later frames dark, lower the top with ColorRange.
+// the early peak makes the later frames dark, lower the top with ColorRange. On
+// an interval it is a curve that moves, and YRange does that.
 func Animate(sol *fpk.Solution, times ...float64) *Figure {
 	const title, mostFrames = "u(x, y, t)", 300
 	if sol == nil {
@@ -157,16 +180,23 @@ func Animate(sol *fpk.Solution, times ...float64) *Figure {
 	if len(doubted) > 1 { // one warning stands for all
 		p.warnings[len(p.warnings)-1] += fmt.Sprintf(" In all, %d of the %d frames are in doubt, from t = %s to %s.", len(doubted), len(times), number(slices.Min(doubted)), number(slices.Max(doubted)))
 	}
-	p.colours, p.captions = &colours, captions
 	// A frame's field is made again when it is drawn: on a fine mesh, keeping
 	// them all would take more memory than the solution does.
-	p.layers = append(p.layers, p.paint(m, func() surface {
-		state, err := sol.At(times[p.frame])
-		if err != nil {
+	frame := func(i int) surface {
+		state, err := sol.At(times[i])
+		switch {
+		case err != nil:
 			return func(int, float64, float64) float64 { return math.NaN() }
+		case isInterval(m):
+			return state.U.InTriangle
 		}
 		return surfaceOf(state.U)
-	}), outline(m))
+	}
+	if isInterval(m) {
+		return single(profileFrames(m, captions, frame)).warn(p.warnings)
+	}
+	p.colours, p.captions = &colours, captions
+	p.layers = append(p.layers, p.paint(m, func() surface { return frame(p.frame) }), outline(m))
 	return single(p)
 }
 

@@ -20,6 +20,8 @@ type curve struct {
 	dashed  bool
 	markers bool
 	doubted func(x float64) bool                             // if set, says where the curve is drawn faintly
+	shown   func(i int) bool                                 // if set, says which points the current frame shows
+	pale    bool                                             // it stands for an area
 	ends    bool                                             // mark where it starts and where it ends
 	sample  func(log bool, limits interval) (x, y []float64) // if set, gives x and y to suit the axis
 }
@@ -50,6 +52,9 @@ func (p *panel) add(label string, x, y []float64) *curve {
 
 func (c *curve) style() draw.LineStyle {
 	style := draw.LineStyle{Color: rgb(lineColours[c.number%len(lineColours)]), Width: c.width + c.extra}
+	if c.pale {
+		style.Color = faded(lineColours[c.number%len(lineColours)])
+	}
 	if c.dashed {
 		style.Dashes = []vg.Length{5, 3}
 	}
@@ -76,6 +81,9 @@ func (c *curve) runs(v view, keep func(i int) bool) [][]vg.Point {
 
 func (c *curve) draw(v view) {
 	pieces := c.pieces(v)
+	if c.shown != nil {
+		pieces = c.runs(v, c.shown)
+	}
 	if c.doubted != nil {
 		faint := c.style()
 		faint.Color = faded(lineColours[c.number%len(lineColours)])

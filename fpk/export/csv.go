@@ -83,29 +83,46 @@ func headings(series []fpk.Series) []string {
 // flux_y. The rows are the points of [VTU]: 3, 6 or 10 for each triangle, the
 // corners first, which determine the fields there. A point on an edge thus
 // comes once for each triangle beside it, with that triangle's values.
+//
+// On an interval the columns are t, cell, x, u and flux, and x ascends. If regions
+// divide the mesh, a last column, region, has their names.
 func StateCSV(path string, s fpk.State, options ...Option) error {
 	v, err := newSampler(s)
 	if err != nil {
 		return named("StateCSV", err)
 	}
-	names := []string{"t", "triangle", "x", "y"}
+	names, fluxes := []string{"t", "triangle", "x", "y"}, []string{"flux_x", "flux_y"}
+	if v.onLine() {
+		names, fluxes = []string{"t", "cell", "x"}, []string{"flux"}
+		slices.SortFunc(v.nodes, func(a, b [3]int) int { return a[1] - b[1] })
+	}
 	if v.hasU {
 		names = append(names, "u")
 	}
 	if v.hasFlux {
-		names = append(names, "flux_x", "flux_y")
+		names = append(names, fluxes...)
+	}
+	if v.regions != nil {
+		names = append(names, "region")
 	}
 	return named("StateCSV", writeCSV(path, options, names, func(row func([]string)) {
-		cells := []string{number(s.T)}
+		cells, regions := []string{number(s.T)}, append([]string{""}, v.mesh.Regions()...)
+		addVector := func(x, y float64) {
+			if cells = append(cells, number(x)); !v.onLine() {
+				cells = append(cells, number(y))
+			}
+		}
 		for i := range v.numNodes() {
 			t, x, y := v.node(i)
-			cells = append(cells[:1], strconv.Itoa(t), number(x), number(y))
-			if v.hasU {
+			cells = append(cells[:1], strconv.Itoa(t/v.perCell()))
+			if addVector(x, y); v.hasU {
 				cells = append(cells, number(s.U.InTriangle(t, x, y)))
 			}
 			if v.hasFlux {
-				qx, qy := s.Flux.InTriangle(t, x, y)
-				cells = append(cells, number(qx), number(qy))
+				addVector(v.flux(i))
+			}
+			if v.regions != nil {
+				cells = append(cells, safetext.CSVCell(regions[v.regions[t]+1]))
 			}
 			row(cells)
 		}

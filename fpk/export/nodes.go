@@ -2,19 +2,21 @@ package export
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/mesh"
 )
 
-// sampler gives a state's values at the Lagrange nodes of each triangle: just
-// enough points to determine its polynomials there.
+// sampler gives a state's values at the Lagrange nodes of each cell, which is a
+// triangle or a piece of an interval: just enough to determine its polynomials.
 type sampler struct {
 	fpk.State
 	mesh          *mesh.Mesh
 	hasU, hasFlux bool
 	degree        int
 	nodes         [][3]int // barycentric coordinates times the degree
+	regions       []int    // from regionNumbers
 }
 
 func newSampler(s fpk.State) (*sampler, error) {
@@ -37,7 +39,10 @@ func newSampler(s fpk.State) (*sampler, error) {
 		x, y := s.Flux.Components()
 		v.mesh, v.degree = s.Flux.Mesh(), max(v.degree, x.Degree(), y.Degree())
 	}
-	v.nodes = lagrangeNodes(v.degree)
+	v.nodes, v.regions = lagrangeNodes(v.degree), regionNumbers(v.mesh)
+	if v.onLine() { // the first side of a cell's first triangle
+		v.nodes = slices.DeleteFunc(v.nodes, func(node [3]int) bool { return node[2] > 0 })
+	}
 	return v, nil
 }
 
@@ -66,12 +71,37 @@ func lagrangeNodes(degree int) (nodes [][3]int) {
 	return nodes
 }
 
-func (v *sampler) numNodes() int { return v.mesh.NumTriangles() * len(v.nodes) }
+func (v *sampler) onLine() bool { return v.mesh.Dimension() == 1 }
+
+// perCell is the number of triangles in a cell.
+func (v *sampler) perCell() int { return 3 - v.mesh.Dimension() }
+
+func (v *sampler) numCells() int { return v.mesh.NumTriangles() / v.perCell() }
+func (v *sampler) numNodes() int { return v.numCells() * len(v.nodes) }
+
+// flux returns the flux at node i. On an interval it has no second component.
+func (v *sampler) flux(i int) (x, y float64) {
+	if x, y = v.Flux.InTriangle(v.node(i)); v.onLine() {
+		y = 0
+	}
+	return x, y
+}
+
+// mean returns the mean of u over a cell.
+func (v *sampler) mean(cell int) float64 {
+	var integral, area float64
+	for t := cell * v.perCell(); t < (cell+1)*v.perCell(); t++ {
+		c := v.mesh.Corners(t)
+		integral += v.U.IntegralOver(t)
+		area += ((c[1].X-c[0].X)*(c[2].Y-c[0].Y) - (c[1].Y-c[0].Y)*(c[2].X-c[0].X)) / 2
+	}
+	return integral / area
+}
 
 // node returns the triangle and the place of node i. Corners are exact, and
 // two triangles agree on the nodes of the edge between them.
 func (v *sampler) node(i int) (t int, x, y float64) {
-	t = i / len(v.nodes)
+	t = i / len(v.nodes) * v.perCell()
 	for k, corner := range v.mesh.Corners(t) {
 		weight := float64(v.nodes[i%len(v.nodes)][k]) / float64(v.degree)
 		x, y = x+float64(weight*corner.X), y+float64(weight*corner.Y)

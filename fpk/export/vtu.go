@@ -5,10 +5,12 @@ import (
 	"compress/zlib"
 	"encoding/base64"
 	"encoding/binary"
+	"encoding/xml"
 	"fmt"
 	"io"
 	"math"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/fpklab/fpklab/fpk"
@@ -24,6 +26,10 @@ import (
 // its own points, so jumps between triangles are kept, and it has as many (3, 6
 // or 10) as the degree of the fields calls for. A state with only U or only
 // Flux, such as fpk.State{U: field}, gives only those arrays.
+//
+// On an interval the cells are lines along the x axis. If regions divide the
+// mesh, the cell array "region" has their numbers, or -1, and a field such as
+// "region clay" gives the number of each name.
 func VTU(path string, s fpk.State, options ...Option) error {
 	v, err := newSampler(s)
 	if err == nil {
@@ -42,6 +48,9 @@ func named(function string, err error) error {
 
 // VTK's numbers for types of cell.
 const (
+	vtkLine              = 3
+	vtkQuadraticEdge     = 21
+	vtkLagrangeCurve     = 68
 	vtkTriangle          = 5
 	vtkQuadraticTriangle = 22
 	vtkLagrangeTriangle  = 69
@@ -49,13 +58,20 @@ const (
 
 // writeVTU leaves errors to w, which remembers them.
 func (v *sampler) writeVTU(w io.Writer) error {
-	nodes, cells := v.numNodes(), v.mesh.NumTriangles()
+	nodes, cells := v.numNodes(), v.numCells()
 	fmt.Fprint(w, `<?xml version="1.0"?>
 <VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64" compressor="vtkZLibDataCompressor">
 <UnstructuredGrid>
 <FieldData>
 `)
 	writeArray(w, `type="Float64" Name="TimeValue" NumberOfTuples="1"`, 1, func(b []byte, _ int) []byte { return appendFloats(b, v.T) })
+	for k, name := range v.mesh.Regions() {
+		if v.regions != nil {
+			var escaped strings.Builder
+			_ = xml.EscapeText(&escaped, []byte(name)) // a strings.Builder takes everything
+			writeArray(w, `type="Int32" Name="region `+escaped.String()+`" NumberOfTuples="1"`, 1, func(b []byte, _ int) []byte { return appendInt(b, k) })
+		}
+	}
 	fmt.Fprintf(w, "</FieldData>\n<Piece NumberOfPoints=\"%d\" NumberOfCells=\"%d\">\n<Points>\n", nodes, cells)
 	writeArray(w, `type="Float64" Name="Points" NumberOfComponents="3"`, nodes, func(b []byte, i int) []byte {
 		_, x, y := v.node(i)
@@ -64,7 +80,7 @@ func (v *sampler) writeVTU(w io.Writer) error {
 	fmt.Fprint(w, "</Points>\n<Cells>\n")
 	writeArray(w, `type="Int32" Name="connectivity"`, nodes, appendInt)
 	writeArray(w, `type="Int32" Name="offsets"`, cells, func(b []byte, t int) []byte { return appendInt(b, (t+1)*len(v.nodes)) })
-	kind := []byte{vtkTriangle, vtkQuadraticTriangle, vtkLagrangeTriangle}[min(v.degree, 3)-1]
+	kind := [][]byte{{vtkLine, vtkQuadraticEdge, vtkLagrangeCurve}, {vtkTriangle, vtkQuadraticTriangle, vtkLagrangeTriangle}}[v.mesh.Dimension()-1][min(v.degree, 3)-1]
 	writeArray(w, `type="UInt8" Name="types"`, cells, func(b []byte, _ int) []byte { return append(b, kind) })
 	fmt.Fprint(w, "</Cells>\n")
 	v.writeFields(w)
@@ -88,20 +104,22 @@ func (v *sampler) writeFields(w io.Writer) {
 	}
 	if v.hasFlux {
 		writeArray(w, `type="Float64" Name="flux" NumberOfComponents="3"`, v.numNodes(), func(b []byte, i int) []byte {
-			x, y := v.Flux.InTriangle(v.node(i))
+			x, y := v.flux(i)
 			return appendFloats(b, x, y, 0)
 		})
 	}
 	fmt.Fprint(w, "</PointData>\n")
-	if v.hasU {
-		fmt.Fprint(w, "<CellData>\n")
-		writeArray(w, `type="Float64" Name="u_mean"`, v.mesh.NumTriangles(), func(b []byte, t int) []byte {
-			c := v.mesh.Corners(t)
-			area := ((c[1].X-c[0].X)*(c[2].Y-c[0].Y) - (c[1].Y-c[0].Y)*(c[2].X-c[0].X)) / 2
-			return appendFloats(b, v.U.IntegralOver(t)/area)
-		})
-		fmt.Fprint(w, "</CellData>\n")
+	if !v.hasU && v.regions == nil {
+		return
 	}
+	fmt.Fprint(w, "<CellData>\n")
+	if v.hasU {
+		writeArray(w, `type="Float64" Name="u_mean"`, v.numCells(), func(b []byte, cell int) []byte { return appendFloats(b, v.mean(cell)) })
+	}
+	if v.regions != nil {
+		writeArray(w, `type="Int32" Name="region"`, v.numCells(), func(b []byte, cell int) []byte { return appendInt(b, v.regions[cell*v.perCell()]) })
+	}
+	fmt.Fprint(w, "</CellData>\n")
 }
 
 func appendInt(b []byte, i int) []byte { return binary.LittleEndian.AppendUint32(b, uint32(i)) }

@@ -12,6 +12,7 @@ def read(path: str) -> dict[str, object]:
     (block,) = grid.cells
     return {
         "time": grid.field_data["TimeValue"].item(),
+        "fields": {name: values.item() for name, values in grid.field_data.items()},
         "type": block.type,
         "cells": block.data.tolist(),
         "points": grid.points.tolist(),
