@@ -18,7 +18,7 @@ import (
 // The value for [Everywhere] holds in the triangles that get no other, and a
 // region that lies within another overrides it. The function is exact on each
 // side of an edge, also for any refinement of m, and is safe for concurrent use.
-// Outside the mesh it has the value of the nearest triangle.
+// Outside the mesh it has the value of a triangle nearby.
 //
 // It is an error if a name is no region's, or a triangle gets no value or two.
 func (m *Mesh) ByRegion(values map[string]float64) (func(x, y float64) float64, error) {
@@ -58,7 +58,11 @@ func (m *Mesh) ByRegion(values map[string]float64) (func(x, y float64) float64, 
 		}
 		return nil, fmt.Errorf("mesh.ByRegion: there is no value at %v, which is %s; give one for each region, or for mesh.Everywhere", m.middle(t), place)
 	}
+	quick := m.rasterOf(table)
 	return func(x, y float64) float64 {
+		if value, ok := quick.at(m.shown(Point{x, y})); ok {
+			return value
+		}
 		if t := m.nearestTriangle(Point{x, y}); t >= 0 {
 			return table[t]
 		}
@@ -67,7 +71,7 @@ func (m *Mesh) ByRegion(values map[string]float64) (func(x, y float64) float64, 
 }
 
 // RegionAt returns the name of the region at (x, y), or "" if there is none. Of
-// several it gives the one with the fewest triangles. Like [Mesh.ByRegion], it
+// several it gives the one with the fewest triangles. Outside the mesh it
 // goes by the nearest triangle, so it serves for any coefficient that jumps.
 func (m *Mesh) RegionAt(x, y float64) string { return m.regionOf(m.nearestTriangle(Point{x, y})) }
 

@@ -1,6 +1,7 @@
 package mesh
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -29,6 +30,9 @@ func (m *Mesh) WithDoor(name string, from, to Point) (*Mesh, error) {
 func (m *Mesh) withDoor(name string, from, to Point) (*Mesh, error) {
 	if err := checkPartName(name); err != nil {
 		return nil, err
+	}
+	if len(m.boundary) == 0 {
+		return nil, errors.New("the mesh is empty")
 	}
 	if m.Dimension() == 1 {
 		return nil, fmt.Errorf("the boundary of an interval is its two ends, so it has no room for the door %q; name an end with WithPart", name)

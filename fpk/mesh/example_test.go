@@ -56,3 +56,21 @@ func ExampleNew() {
 	// Output:
 	// mesh.New: the mesh is not conforming: point 4 at (1, 1) is a hanging node on the edge of triangle 0 from (0, 0) to (2, 2); split that triangle there
 }
+
+// A layer may reach beyond the outline, and a hole may cut through it.
+func ExampleDomain() {
+	m, err := mesh.Domain{
+		Outline: mesh.Box(0, 0, 2, 1),
+		Holes:   []mesh.Shape{mesh.Circle(1, 0.5, 0.2).Named("well")},
+		Regions: []mesh.Shape{mesh.Box(-1, 0.4, 3, 0.6).Named("clay")},
+	}.Mesh(0.1)
+	if err != nil {
+		panic(err)
+	}
+	kappa, err := m.ByRegion(map[string]float64{"clay": 0.01, mesh.Everywhere: 1})
+	if err != nil {
+		panic(err)
+	}
+	fmt.Println(m.Parts(), m.Regions(), kappa(0.2, 0.399), kappa(0.2, 0.401))
+	// Output: [bottom left right top well] [clay] 1 0.01
+}

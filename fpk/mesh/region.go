@@ -68,6 +68,9 @@ func (m *Mesh) WithRegion(name string, in func(x, y float64) bool) (*Mesh, error
 	if m.Dimension() == 2 {
 		named.regionNotes = map[string]string{}
 		maps.Copy(named.regionNotes, m.regionNotes)
+		if !slices.ContainsFunc(m.regions[name], func(t int32) bool { return !has(chosen, t) }) { // it is defined anew
+			delete(named.regionNotes, name)
+		}
 		if note := m.regionMisfit(name, chosen, in); note != "" {
 			named.regionNotes[name] = note
 		}

@@ -17,6 +17,7 @@ func TestWithRegion(t *testing.T) {
 	cut := must(m.WithRegion("sand", leftOf(0.55)))
 	wantNote(t, cut.Refine(), `"sand" cuts through 8 triangles`, "10% of its area", "mesh.Domain")
 	wantNote(t, must(cut.WithRegion("all", leftOf(2))))
+	wantNote(t, must(cut.WithRegion("sand", leftOf(0.75))))
 	_, err := m.WithRegion("none", leftOf(0))
 	wantError(t, err, "empty")
 	_, err = m.RegionTriangles("Clay")
@@ -38,6 +39,9 @@ func TestRegionsOfAnIntervalAreExact(t *testing.T) {
 			if got := regionArea(fine, name); !near(got, want*unit, 1e-13) || m.NumTriangles() != 24 {
 				t.Errorf("%q has the length %g in %v", name, got, m)
 			}
+		}
+		if f := must(m.ByRegion(map[string]float64{"a": 1, Everywhere: 2})); f(0.51001*unit, 9) != 1 || f(0.50999*unit, 0) != 2 || f(0.9*unit, 0) != 2 {
+			t.Error("ByRegion misses a thin layer")
 		}
 		if got := m.RegionAt(0.515*unit, 9) + m.RegionAt(0.53*unit, 0) + m.RegionAt(-unit, 0); got != "ad" {
 			t.Error(got)
