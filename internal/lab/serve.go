@@ -13,6 +13,7 @@ import (
 	"path"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"syscall"
 	"time"
 )
@@ -155,14 +156,17 @@ func awaitServer(ctx context.Context, info, ip string) string {
 		ip = "127.0.0.1"
 	}
 	for sleep(ctx, 50*time.Millisecond) == nil {
-		var server struct{ Port int }
+		var server struct {
+			Port    int
+			BaseURL string `json:"base_url"`
+		}
 		if data, err := os.ReadFile(info); err != nil || json.Unmarshal(data, &server) != nil {
 			continue
 		}
 		address := net.JoinHostPort(ip, strconv.Itoa(server.Port))
 		if conn, err := net.DialTimeout("tcp", address, time.Second); err == nil {
 			conn.Close()
-			return address
+			return address + strings.TrimSuffix(server.BaseURL, "/")
 		}
 	}
 	return ""

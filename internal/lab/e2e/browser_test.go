@@ -9,27 +9,75 @@ import (
 	"path/filepath"
 	"syscall"
 	"testing"
+
+	"github.com/fpklab/fpklab/internal/lab"
 )
 
 // playwright drives the browser. It brings no browser of its own.
 const playwright = "playwright==1.65.2"
 
-// TestBrowser drives JupyterLab in headless Chromium; testdata/browser.py has
-// the steps. FPKLAB_SCREENSHOTS names a folder to keep its screenshots in.
+// TestBrowser drives JupyterLab in headless Chromium; the scripts in testdata have
+// the steps. FPKLAB_SCREENSHOTS names a folder to keep their screenshots in.
 func TestBrowser(t *testing.T) {
 	slow(t)
 	browser := findBrowser(t)
 	python := installPlaywright(t)
 
 	s := shell{checkout, []string{"CGO_ENABLED=0", "JUPYTER_DATA_DIR=" + t.TempDir()}}
-	program, notebooks := filepath.Join(t.TempDir(), "fpklab"), t.TempDir()
+	program := filepath.Join(t.TempDir(), "fpklab")
 	s.run(t, "go", "build", "-buildvcs=false", "-o", program, ".")
-	server := s.start(t, program, "--no-browser", "--dir", notebooks)
 	screenshots := cmp.Or(pathVariable("FPKLAB_SCREENSHOTS"), t.TempDir())
-	t.Log(shell{}.run(t, python, "testdata/browser.py", server.address(t), browser, screenshots))
-	server.signal(syscall.SIGINT)
-	server.wait(t, 0)
+	drive := func(t *testing.T, server *process, script string, more ...string) {
+		t.Log(shell{}.run(t, python, append([]string{"-B", script, server.address(t), browser, screenshots}, more...)...))
+		server.signal(syscall.SIGINT)
+		server.wait(t, 0)
+	}
+
+	t.Run("tour", func(t *testing.T) {
+		drive(t, s.start(t, program, "--no-browser", "--dir", t.TempDir()), "testdata/browser.py")
+	})
+	t.Run("controls behind a base URL", func(t *testing.T) {
+		notebooks, config, pages := t.TempDir(), t.TempDir(), t.TempDir()
+		for name, cell := range map[string]string{"sliders": slidersCell, "explore-a": exploreCell, "explore-b": exploreCell} {
+			if err := lab.WriteNotebook(filepath.Join(notebooks, name+".ipynb"), cell); err != nil {
+				t.Fatal(err)
+			}
+		}
+		s.run(t, program, "run", "--refresh", "--html", pages, filepath.Join(notebooks, "sliders.ipynb"))
+		write(t, filepath.Join(config, "jupyter_server_config.json"), `{"ServerApp": {"base_url": "/user/ada/"}}`)
+		server := s.with("JUPYTER_CONFIG_PATH="+config).start(t, program, "--no-browser", "--dir", notebooks)
+		wantAll(t, server.address(t), "/user/ada/lab")
+		drive(t, server, "testdata/controls.py", filepath.Join(pages, "sliders.html"))
+	})
 }
+
+const slidersCell = `type folded string
+
+func (f folded) String() string { return string(f) }
+func (f folded) HTML() string {
+	text := html.EscapeString(string(f))
+	return "lead " + text + "<details><summary>more</summary><p>folded " + text + "</p></details>"
+}
+
+%%
+plotting.Vary2(plotting.Slider("α", 0.25, 0.5, 1).Start(0.5), plotting.Choice("element", fpk.RT1, fpk.RT0), func(alpha float64, e fpk.Element) {
+	u := fpk.Must(fpk.Project(mesh.UnitSquare(4), e, func(x, y float64) float64 { return y * math.Pow(x, alpha) }))
+	plotting.Show(plotting.Field(u).Size(120, 120))
+	fmt.Println("shown:", alpha, e)
+})
+plotting.Vary(plotting.Slider("</script><i>", "<b>one</b>", "bad", "two \"words\""), func(s string) {
+	if s == "bad" {
+		fpk.Must(0, errors.New("no <i>good"))
+	}
+	plotting.Show(folded(s))
+})`
+
+const exploreCell = `%%
+plotting.Explore(func(c *plotting.Controls) {
+	n := c.IntSlider("cells", 1, 9, 2)
+	plotting.Show(plotting.Mesh(mesh.UnitSquare(n)).Size(120, 120))
+	fmt.Println("n is", n)
+})`
 
 // pathVariable takes a relative path from the checkout's root, since go test
 // does not tell where it was started.

@@ -1,14 +1,11 @@
 """Uses JupyterLab as a person would: browser.py ADDRESS CHROMIUM SCREENSHOT_FOLDER."""
 
-import re
 import sys
-import time
 from pathlib import Path
 
-from playwright.sync_api import Locator, Page, expect, sync_playwright
+from driver import NOTEBOOK, address, drive, kernel_is, menu, screenshots
+from playwright.sync_api import Locator, Page, expect
 
-PATIENCE_MS = 180_000  # the machine may be busy
-NOTEBOOK = ".jp-NotebookPanel:not(.lm-mod-hidden)"
 ERRORS = '[data-mime-type="application/vnd.jupyter.stderr"]'
 PICTURES = ".jp-OutputArea-output img"
 
@@ -18,8 +15,6 @@ problem := fpk.Problem{Alpha: 0.5, T: 1, Initial: func(x, y float64) float64 { r
 problem.Source = fpk.CaputoSource(func(x, y, t float64) float64 { time.Sleep(time.Millisecond); return x * t })
 fpk.Must(fpk.Solve(problem, fpk.Method{Mesh: mesh.UnitSquare(4), Time: fpk.BackwardEuler(20000)}))
 plotting.Show(plotting.Mesh(mesh.UnitSquare(1)))"""
-
-address, chromium, screenshots = sys.argv[1:]
 
 
 def shoot(page: Page, name: str, subject: Locator | None = None) -> None:
@@ -35,15 +30,6 @@ def shoot(page: Page, name: str, subject: Locator | None = None) -> None:
         page.screenshot(path=Path(screenshots, f"{name}-{theme}.png"))
 
 
-def menu(page: Page, title: str, item: str) -> None:
-    page.locator(".lm-MenuBar-itemLabel").get_by_text(title, exact=True).click()
-    page.locator(".lm-Menu-itemLabel").get_by_text(item, exact=True).click()
-
-
-def kernel_is(page: Page, state: str) -> None:
-    expect(page.get_by_text(f"Go (fpk) | {state}")).to_be_visible()
-
-
 def cells(page: Page) -> list[dict]:
     """The code cells as they would be saved: those out of view are not in the page."""
     saved = page.evaluate("jupyterapp.shell.currentWidget.model.toJSON().cells")
@@ -52,7 +38,7 @@ def cells(page: Page) -> list[dict]:
 
 def pictures(page: Page) -> int:
     return sum(
-        "image/png" in output.get("data", {})
+        "image/png" in str(output.get("data"))
         for cell in cells(page)
         for output in cell["outputs"]
     )
@@ -183,26 +169,4 @@ def explorer(page: Page) -> None:
     shoot(page, "explorer-stopped")
 
 
-with sync_playwright() as playwright:
-    browser = playwright.chromium.launch(
-        executable_path=chromium,
-        args=[
-            "--disable-gpu",
-            "--disable-quic",
-            "--disable-background-networking",
-            "--disable-component-update",
-            "--disable-sync",
-        ],
-    )
-    window = browser.new_page(viewport={"width": 1300, "height": 1100})
-    window.set_default_timeout(PATIENCE_MS)
-    expect.set_options(timeout=PATIENCE_MS)
-    for step in tour, completion, interrupt, explorer:
-        start = time.monotonic()
-        try:
-            step(window)
-        except Exception:
-            window.screenshot(path=Path(screenshots, "failure.png"))
-            print(re.sub(r"\n+", "\n", window.locator(NOTEBOOK).inner_text())[-3000:])
-            raise
-        print(f"ok {step.__name__}: {time.monotonic() - start:.0f} s", flush=True)
+drive(tour, completion, interrupt, explorer)
