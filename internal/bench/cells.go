@@ -22,7 +22,8 @@ var encoded bytes.Buffer
 picture.WriteTo(&encoded)
 gonbui.DisplayPNG(encoded.Bytes())`
 
-// timeCells runs the tour's first cell and the line in turn, in one real kernel.
+// timeCells runs in turn, in one real kernel, the tour's first cell, the line,
+// and the tour's cell with the kernel's checks turned off.
 func timeCells(ctx context.Context, checkout string, repeats int, rs results) {
 	fail := func(err error) { rs[tourCell] = result{err: err} }
 	notebook, err := os.ReadFile(filepath.Join(checkout, "notebooks", "01-tour.ipynb"))
@@ -41,7 +42,8 @@ func timeCells(ctx context.Context, checkout string, repeats int, rs results) {
 	var cells []string
 	for round := range 2*repeats + 2 {
 		edit := fmt.Sprintf("\nos.Setenv(\"FPKLAB_BENCH_RUN\", \"%d-%d\")", os.Getpid(), round)
-		cells = append(cells, tour+edit, lineSource+edit)
+		const strict = "%env FPKLAB_STRICT "
+		cells = append(cells, strict+"0\n"+tour+edit, lineSource+edit, strict+"1\n"+tour+edit)
 	}
 	fmt.Fprintln(os.Stderr, "timing", len(cells), "cells in the kernel")
 	times, err := lab.TimeCells(ctx, cells, os.Stderr)
@@ -49,8 +51,9 @@ func timeCells(ctx context.Context, checkout string, repeats int, rs results) {
 		fail(err)
 		return
 	}
-	for i, t := range times[2:] {
-		j := [...]job{tourCell, lineCell}[i%2]
+	jobs := []job{tourCell, lineCell, strictCell}
+	for i, t := range times[len(jobs):] {
+		j := jobs[i%len(jobs)]
 		rs[j] = result{samples: append(rs[j].samples, sample{Seconds: t.Seconds()})}
 	}
 }

@@ -96,8 +96,9 @@ func fpkOn(kind string, cells, steps int) job { return job{problem{kind, cells, 
 func (j job) by(program, variant string) job { return job{j.problem, program, variant} }
 
 var (
-	tourCell = job{problem: problem{kind: "the tour's first cell"}, program: kernel}
-	lineCell = job{problem: problem{kind: "a cell that draws a line"}, program: kernel}
+	tourCell   = job{problem: problem{kind: "the tour's first cell"}, program: kernel}
+	strictCell = job{problem: problem{kind: "the tour's first cell, unchecked"}, program: kernel}
+	lineCell   = job{problem: problem{kind: "a cell that draws a line"}, program: kernel}
 )
 
 // rows lists the comparisons. Each peer has the solver that is faster for that problem.
@@ -152,6 +153,7 @@ func rows() []row {
 		}},
 		{name: "cell", figures: []figure{
 			{label: "Shift-Enter to picture: the tour's first cell / a line", of: tourCell, over: lineCell, atMost: 1.3},
+			{label: "The tour's first cell: with the kernel's checks / without", of: tourCell, over: strictCell, atMost: 1.1},
 		}},
 	}
 }
