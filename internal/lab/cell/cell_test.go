@@ -56,6 +56,8 @@ func TestSyntaxHints(t *testing.T) {
 		"for _, a := range [0.5, 1] {\n}":   "[]float64{",
 		"fig.Title('density')":              "double quotes",
 		"solve(alpha=0.5)":                  "no named arguments",
+		"x := 1 % the width in cm":          "a comment starts",
+		"x := 1; % width":                   "a comment starts",
 		"y := x.^2":                         "whole arrays",
 		"x := 1\nfunc f() int { return x }": "must stand above",
 		"%%\nfunc f() {}":                   "must stand above",

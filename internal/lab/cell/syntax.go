@@ -55,6 +55,8 @@ func (t text) syntaxHint(line int, message string) string {
 			later = "Go has no operations on whole arrays: write a loop, with math.Pow(x, 2) for a power."
 		case first && (w.token == token.ELSE || w.token == token.IF && !hasBrace):
 			later = blockHint
+		case w.token == token.REM && (previous.token == token.SEMICOLON || previous.token == token.LBRACE || strings.Contains(message, "%") || next.token == token.IDENT && t.word(i+2).token == token.IDENT):
+			return "after code, % is the remainder of a division; a comment starts with //."
 		case w.token == token.LPAREN:
 			depth++
 		case w.token == token.RPAREN:

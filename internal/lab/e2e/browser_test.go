@@ -36,6 +36,11 @@ func TestBrowser(t *testing.T) {
 	t.Run("tour", func(t *testing.T) {
 		drive(t, s.start(t, program, "--no-browser", "--dir", t.TempDir()), "testdata/browser.py")
 	})
+	t.Run("an exported page, offline", func(t *testing.T) {
+		pages := t.TempDir()
+		s.run(t, program, "run", "--html", pages, must(filepath.Abs("testdata/page.ipynb")))
+		shell{}.run(t, python, "-B", "testdata/pages.py", filepath.Join(pages, "page.html"), browser, screenshots)
+	})
 	t.Run("controls behind a base URL", func(t *testing.T) {
 		notebooks, config, pages := t.TempDir(), t.TempDir(), t.TempDir()
 		for name, cell := range map[string]string{"sliders": slidersCell, "explore-a": exploreCell, "explore-b": exploreCell} {

@@ -67,7 +67,7 @@ func (p *Program) isForItsValue(e ast.Expr, values []types.Type) bool {
 	return !slices.ContainsFunc(values, func(t types.Type) bool {
 		switch t.Underlying().(type) {
 		case *types.Pointer, *types.Signature, *types.Chan, *types.Interface:
-			return !hasMethod(t, "String")
+			return !hasMethod(t, "String") && !hasMethod(t, "Format")
 		}
 		return false
 	})

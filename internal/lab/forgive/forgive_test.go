@@ -224,6 +224,7 @@ func TestHints(t *testing.T) {
 		"_ = fpk.Problem{Intial: nil}":   "Did you mean Initial?",
 		"x = sin(1)":                     "Did you mean math.Sin?",
 		"x = pi":                         "Did you mean math.Pi?",
+		"n = 1 % width":                  "a comment starts",
 		"_ = True":                       "Go has true",
 		"x = x * n":                      "convert with float64(n)",
 		"f := os.Open(\"a\"); f.Close()": "fpk.Must",

@@ -128,6 +128,9 @@ func (p *Program) undefinedHint(id *ast.Ident, known Names) string {
 	case foreignNames[id.Name] != "":
 		return fmt.Sprintf("For %s, Go has %s.", id.Name, foreignNames[id.Name])
 	}
+	if e, ok := p.parents[id].(*ast.BinaryExpr); ok && e.Op == token.REM && e.Y == id && didYouMean(id.Name, "", visible) == "" {
+		return "After code, % is the remainder of a division; a comment starts with //."
+	}
 	sameName := func(name string) bool { return strings.EqualFold(name, id.Name) }
 	if !isSelected && !slices.ContainsFunc(visible, sameName) {
 		for _, pkg := range []string{"math", "fmt", "fpk", "mesh", "plotting"} {
