@@ -59,8 +59,11 @@ func meshWidths(meshes []int) []float64 {
 // order in the variable, whose values x halve in each refinement.
 func (d *dataCase) order(part *Check, quantity, variable string, x, errors []float64, order float64) {
 	part.Findings = append(part.Findings, converges(d.name+", "+quantity+": order in "+variable, errors, order))
-	// Relative errors would put the cases on one line.
-	part.drawRate(logLog(quantity+", as "+variable+" shrinks", variable, "error at t^{α} = 1/16"), d.name, x, scaled(errors, d.norm), order)
+	frame := logLog(quantity+", as "+variable+" shrinks", variable, "error at t^{α} = 1/16")
+	if variable == "τ" {
+		frame.YLabel = "steps' " + frame.YLabel
+	}
+	part.drawRate(frame, d.name, x, scaled(errors, d.norm), order) // relative errors would put the cases on one line
 }
 
 // power adds the finding that y, taken at each mesh's earliest time, blows up

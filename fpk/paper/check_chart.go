@@ -28,6 +28,9 @@ func (c *Check) draw(frame study.Chart, curves ...study.Curve) {
 	c.charts[i].Curves = append(c.charts[i].Curves, curves...)
 }
 
+// leastConstant labels the greatest ratio of the two sides of a bound.
+const leastConstant = "the least C that serves"
+
 func logLog(title, xLabel, yLabel string) study.Chart {
 	return study.Chart{Title: title, XLabel: xLabel, YLabel: yLabel, LogX: true, LogY: true}
 }

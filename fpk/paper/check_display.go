@@ -34,7 +34,6 @@ func (c Check) headline() string {
 // meaning says in words what the verdict means.
 func (c Check) meaning() string {
 	missed := len(slices.DeleteFunc(slices.Clone(c.Findings), Finding.AsExpected))
-	met := "Every measurement is within its tolerance of "
 	share := fmt.Sprintf("Measurements that miss their tolerance: %d of %d. ", missed, len(c.Findings))
 	switch v := c.Verdict(); {
 	case c.misprints() > 0 && missed == 0:
@@ -42,9 +41,9 @@ func (c Check) meaning() string {
 	case c.misprints() > 0:
 		return "A printed statement was not refuted, or its correction was not met."
 	case v == Holds:
-		return met + "the prediction, or better. That supports the statement, though no computation proves it."
+		return "Every measurement meets the prediction, within its tolerance. That is support, though not proof."
 	case v == Consistent:
-		return met + "the conjecture, or better. The paper has no proof of it, and this is not one."
+		return "Every measurement meets the conjecture, within its tolerance. The paper has no proof of it."
 	case v == Inconclusive:
 		return share + "These meshes and steps are too coarse to say whether the statement is at fault."
 	case v == HypothesisUnmet:

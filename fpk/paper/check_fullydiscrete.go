@@ -62,7 +62,7 @@ func (d *dataCase) inTime(part *Check, quantity int, meshes []int, intermediate 
 	steps := mapped(meshes, func(cells int) float64 { return d.time(latest) / float64(steppedRuns(cells, false)[0].steps) })
 	d.order(part, e.quantity, "τ", steps, w.late, e.bound.tau)
 	part.Findings = append(part.Findings, staysBounded(d.name+", "+e.quantity+", τ term", w.largest))
-	d.power(part, e.quantity, "error / τ", earlyTimes(meshes), w.early, e.bound.t)
+	d.power(part, e.quantity, "steps' error / τ", earlyTimes(meshes), w.early, e.bound.t)
 	return w.largest[0], nil
 }
 
@@ -114,7 +114,7 @@ func (d *dataCase) fullyDiscrete(part *Check, quantity int, meshes []int) error 
 	whole := staysBounded(subject+", whole bound", mapped(ratios, func(ratio float64) float64 { return max(ratio, 1) }))
 	whole.Detail = "ratios " + formatList("%.3g", ratios)
 	part.Findings = append(part.Findings, whole)
-	part.draw(study.Chart{Title: "the whole bound", XLabel: "h", YLabel: "the least C that serves", LogX: true},
+	part.draw(study.Chart{Title: "the whole bound", XLabel: "h", YLabel: leastConstant, LogX: true},
 		study.Curve{Label: d.name, X: meshWidths(meshes), Y: ratios, Markers: true})
 	return nil
 }

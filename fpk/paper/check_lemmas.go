@@ -115,13 +115,15 @@ func (c *checker) lemma(check Check, meshes []int, inequalities ...meshInequalit
 		if constant < negligibleRatio { // with no force the left side vanishes
 			constant = 1
 		}
+		sides := logLog(fmt.Sprintf("%s, both sides for h = 1/%d", inequality.name, slices.Max(meshes)),
+			"t", fmt.Sprintf("each side / %s, with C = %.2g", inequality.over, constant))
+		constants := logLog(inequality.name+", as h shrinks", "h", leastConstant)
 		for i, d := range cases {
-			sides := logLog(fmt.Sprintf("%s, both sides for h = 1/%d", inequality.name, slices.Max(meshes)), "t", fmt.Sprintf("each side / %s, with C = %.2g", inequality.over, constant))
 			check.drawPair(sides, d.name, "right side", finest[i].t,
 				scaled(finest[i].left, d.norm*d.norm), scaled(finest[i].right, constant*d.norm*d.norm))
-			check.draw(logLog(inequality.name+", as h shrinks", "h", "the least C that serves"),
-				study.Curve{Label: d.name, X: meshWidths(meshes), Y: ratios[i], Markers: true})
+			check.draw(constants, study.Curve{Label: d.name, X: meshWidths(meshes), Y: ratios[i], Markers: true})
 		}
+		check.draw(constants, levelLine("the C drawn for all", meshWidths(meshes), constant))
 	}
 	check.Setting, check.usesProblem = c.setting(cases)+"RT1 on "+describeMeshes(meshes)+". "+check.Setting, true
 	check.note("The right side is drawn with twice the C that the coarsest mesh needs.")

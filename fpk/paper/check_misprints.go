@@ -11,7 +11,7 @@ import (
 
 // CheckMisprints takes four small statements of the paper literally, gives a
 // counterexample to each, and checks the corrected statement on the same example.
-// None affects the paper's main results. Only o.Alpha matters.
+// Only o.Alpha matters.
 func CheckMisprints(o CheckOptions) (Check, error) { return runCheck(o, (*checker).misprints) }
 
 func (c *checker) misprints() (Check, error) {

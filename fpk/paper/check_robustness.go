@@ -71,7 +71,7 @@ func (c *checker) robustness() (Check, error) {
 		}
 		for k, name := range []string{"Theorem 5, u", "Theorem 5, flux", "Theorem 10"} {
 			part.Findings = append(part.Findings, staysBounded(d.name+", "+name, ratios[k]))
-			part.draw(logLog(name, "1 − α", "the least C that serves"),
+			part.draw(logLog(name, "1 − α", leastConstant),
 				study.Curve{Label: d.name, X: slices.Clone(gaps), Y: ratios[k], Markers: true})
 		}
 		part.Findings = append(part.Findings, decays(d.name+", distance from α = 1: order in 1-α", distances, 1, math.Log2(10)))

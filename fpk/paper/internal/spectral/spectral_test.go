@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/fpklab/fpklab/fpk/frac"
+	"github.com/fpklab/fpklab/fpk/paper/internal/exact"
 )
 
 // The mode is chosen first, and the force made to fit. Take any κ, and the
@@ -39,6 +40,26 @@ func TestAManufacturedModeDecaysAsMittagLeffler(t *testing.T) {
 		}
 		if u, flux := field.Tail(); !(u < 1e-10 && flux < 1e-8) {
 			t.Errorf("%+v: the tail has the norms %v and %v", c, u, flux)
+		}
+	}
+}
+
+// Many modes at once, under the strongest force that the checks hand over.
+func TestAConstantForceGivesTheExactSolution(t *testing.T) {
+	data := exact.Smooth()
+	s := New(Problem{Initial: data.At, Diffusivity: func(x, y float64) float64 { return 1 }, Force: func(x, y float64) (fx, fy float64) { return 7, -4 }})
+	for _, alpha := range []float64{0.3, 1} {
+		known, err := exact.New(data, alpha, 7, -4)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, spread := range []float64{1.0 / 16, 1.0 / 1024} {
+			got, want := s.At(alpha, spread), known.At(math.Pow(spread, 1/alpha))
+			qx, qy := got.Flux(0.8, 0.35)
+			wantX, wantY := want.Flux(0.8, 0.35)
+			if u, flux := got.U(0.8, 0.35)/want.U(0.8, 0.35)-1, math.Hypot(qx-wantX, qy-wantY)/math.Hypot(wantX, wantY); !(math.Abs(u) < 1e-6 && flux < 1e-5) {
+				t.Errorf("α = %v, t^α = %v: u is off by %v, and the flux by %v", alpha, spread, u, flux)
+			}
 		}
 	}
 }
