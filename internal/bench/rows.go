@@ -21,15 +21,23 @@ const (
 	bump      = "bump"      // with a moving source
 	graded    = "graded"    // on a graded mesh with as many triangles, given as points and triangles
 	generated = "generated" // the same, and the time includes generating the mesh
+	exit      = "exit"      // not Example 1, but a room with a narrow exit, exact in time
 
 	alpha = 0.5
 )
 
-// How fpk steps in time.
+// How fpk is run.
 const (
-	reduced = "reduced"
-	plain   = "plain"
+	reduced   = "reduced"
+	plain     = "plain"
+	warned    = "warnings"  // and asked for its warnings, of which there must be none
+	estimated = "accuracy"  // and asked for its accuracy
+	adapted   = "tolerance" // with a tolerance of 1e-3
 )
+
+var variants = map[string]string{
+	reduced: "", plain: ", plain stepping", warned: ", with `Warnings`", estimated: ", with `Accuracy`", adapted: ", `Tolerance` 1e-3",
+}
 
 var peerSolvers = map[string][]string{dolfinx: {"mumps", "umfpack"}, ngsolve: {"pardiso", "umfpack"}}
 
@@ -52,6 +60,8 @@ func (p problem) String() string {
 		return fmt.Sprintf("graded mesh, %d steps", p.steps)
 	case generated:
 		return fmt.Sprintf("graded mesh and its generation, %d steps", p.steps)
+	case exit:
+		return fmt.Sprintf("narrow exit, %d×%[1]d", p.cells)
 	}
 	return p.kind
 }
@@ -66,11 +76,8 @@ func (j job) isPeer() bool { return peerSolvers[j.program] != nil }
 
 // who names the program and its variant.
 func (j job) who() string {
-	switch j.variant {
-	case "", reduced:
-		return j.program
-	case plain:
-		return j.program + ", plain stepping"
+	if !j.isPeer() {
+		return j.program + variants[j.variant]
 	}
 	return j.program + ", " + strings.ToUpper(j.variant)
 }
@@ -137,6 +144,11 @@ func rows() []row {
 		{name: "graded", figures: []figure{
 			{label: "Graded mesh, from its points and triangles / grid", of: fpkOn(graded, 128, 600), over: first, atMost: 1.5},
 			{label: "Graded mesh, with its generation / grid", of: fpkOn(generated, 128, 600), over: first, atMost: 1.5},
+		}},
+		{name: "estimate", figures: []figure{
+			{label: "128×128, 600 steps: with `Warnings` / without", of: first.by(ours, warned), over: first, atMost: 2},
+			{label: "128×128, 600 steps: with `Accuracy` / without", of: first.by(ours, estimated), over: first, atMost: 6},
+			{label: "Narrow exit: `Tolerance` 1e-3 / 128×128 with `Accuracy`", of: fpkOn(exit, 20, 0).by(ours, adapted), over: fpkOn(exit, 128, 0).by(ours, estimated), atMost: 1},
 		}},
 		{name: "paper", figures: []figure{
 			{label: "`fpklab paper` / DOLFINx on 128×128, 600 steps", of: paper, over: firstDolfinx, atMost: 0.5},

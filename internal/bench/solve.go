@@ -5,11 +5,13 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"maps"
 	"math"
 	"math/cmplx"
 	"os"
 	"runtime/debug"
 	"runtime/pprof"
+	"slices"
 	"time"
 
 	"github.com/fpklab/fpklab/fpk"
@@ -25,21 +27,19 @@ const (
 func solveHere(ctx context.Context, text, profile string, w io.Writer) error {
 	var j job
 	_, err := fmt.Sscanf(text, solveFormat, &j.kind, &j.cells, &j.steps, &j.variant)
-	if err != nil || j.cells < 1 || j.cells > 1024 || j.steps < 1 || j.variant != reduced && j.variant != plain {
-		return fmt.Errorf("-solve %q: want a kind of problem, 1 to 1024 cells, the steps, and %s or %s", text, reduced, plain)
+	if _, known := variants[j.variant]; err != nil || j.cells < 1 || j.cells > 1024 || j.steps < 0 || !known {
+		return fmt.Errorf("-solve %q: want a kind of problem, 1 to 1024 cells, the steps (0 for none), and one of %v", text, slices.Sorted(maps.Keys(variants)))
 	}
 	build, err := meshBuilder(j.problem)
 	if err != nil {
 		return err
 	}
-	p := fpk.Problem{
-		Alpha:   alpha,
-		T:       finalTime,
-		Force:   func(x, y float64) (float64, float64) { return x, y },
-		Initial: func(x, y float64) float64 { return x * (1 - x) * y * (1 - y) },
+	p, method := j.equation(), fpk.Method{Time: fpk.BackwardEuler(j.steps), PlainStepping: j.variant == plain}
+	if j.steps == 0 {
+		method.Time = fpk.ExactInTime()
 	}
-	if j.kind == bump {
-		p.Source = fpk.CaputoSource(movingBump)
+	if j.variant == adapted {
+		method.Tolerance = 1e-3
 	}
 	if profile != "" {
 		file, err := os.OpenFile(profile, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
@@ -54,19 +54,44 @@ func solveHere(ctx context.Context, text, profile string, w io.Writer) error {
 	}
 
 	start := time.Now()
-	m, err := build()
-	if err != nil {
+	if method.Mesh, err = build(); err != nil {
 		return err
 	}
-	sol, err := fpk.SolveContext(ctx, p, fpk.Method{Mesh: m, Element: fpk.RT1, Time: fpk.BackwardEuler(j.steps), PlainStepping: j.variant == plain})
+	sol, err := fpk.SolveContext(ctx, p, method)
 	if err != nil {
 		return err
 	}
 	u := sol.Final().U
-	s := sample{Norm: u.Norm(), Triangles: m.NumTriangles()}
+	switch j.variant {
+	case warned:
+		if found := sol.Warnings(); len(found) > 0 {
+			return fmt.Errorf("an accurate run has the warnings %q", found)
+		}
+	case estimated:
+		if _, err := sol.Accuracy(); err != nil {
+			return err
+		}
+	}
+	s := sample{Norm: u.Norm(), Triangles: u.Mesh().NumTriangles()}
 	s.Seconds = time.Since(start).Seconds()
 	s.Value = u.At(0.3, 0.62)
 	return json.NewEncoder(w).Encode(s)
+}
+
+func (p problem) equation() fpk.Problem {
+	e := fpk.Problem{
+		Alpha:   alpha,
+		T:       finalTime,
+		Force:   func(x, y float64) (float64, float64) { return x, y },
+		Initial: func(x, y float64) float64 { return x * (1 - x) * y * (1 - y) },
+	}
+	switch p.kind {
+	case bump:
+		e.Source = fpk.CaputoSource(movingBump)
+	case exit:
+		e = fpk.Problem{Alpha: 1, T: 3, Initial: func(_, _ float64) float64 { return 1 }, Boundary: fpk.Boundary{"exit": fpk.Absorbing, mesh.Everywhere: fpk.Reflecting}}
+	}
+	return e
 }
 
 // movingBump crosses the square from (0.1, 0.3) to (0.9, 0.7).
@@ -80,8 +105,13 @@ func meshBuilder(p problem) (func() (*mesh.Mesh, error), error) {
 	if p.kind == grid || p.kind == bump {
 		return func() (*mesh.Mesh, error) { return mesh.UnitSquare(p.cells), nil }, nil
 	}
+	if p.kind == exit {
+		return func() (*mesh.Mesh, error) {
+			return mesh.UnitSquare(p.cells).WithPart("exit", func(x, y float64) bool { return x > 0.999 && math.Abs(y-0.5) < 0.05 })
+		}, nil
+	}
 	if p.kind != graded && p.kind != generated {
-		return nil, fmt.Errorf("no problem is called %q; the kinds are %s, %s, %s and %s", p.kind, grid, bump, graded, generated)
+		return nil, fmt.Errorf("no problem is called %q; the kinds are %v", p.kind, []string{grid, bump, graded, generated, exit})
 	}
 	// Find the size that gives as many triangles as the grid has.
 	var (
