@@ -7,7 +7,7 @@ import (
 	"github.com/fpklab/fpklab/fpk"
 )
 
-// The suite behind the figure in docs/accuracy.md; -v prints it.
+// The suite behind the figure in docs/accuracy.md; -thorough -v prints it.
 func TestEstimatesAreWithinAFactorOfThree(t *testing.T) {
 	exact, euler, bdf := fpk.ExactInTime(), fpk.BackwardEuler, fpk.BDF2
 	cases := []struct {
@@ -69,10 +69,20 @@ func TestEstimatesAreWithinAFactorOfThree(t *testing.T) {
 		{"membrane", membrane(0.412, 0.415, 0.003), 16, fpk.RT1, exact},
 		{"inclusion", inclusion(20), 16, fpk.RT1, euler(20)},
 		{"inclusion", inclusion(0.05), 16, fpk.RT2, exact},
+		{"tempered", remembering(fpk.Tempered(3), 0), 8, fpk.RT1, euler(40)},
+		{"mobile", remembering(fpk.MobileImmobile(2), 1), 6, fpk.RT0, bdf(10)},
+		{"multi-term", remembering(fpk.MultiTerm(fpk.Term{Weight: 1, Order: 0.2}), 4), 20, fpk.RT2, exact},
+		{"line, step", onLine(step(0.5, 1e-4)), 30, fpk.RT1, exact},
+		{"line, layer", onLine(thinLayer(1e-8)), 30, fpk.RT1, bdf(20)},
+		{"line, pile", onLine(pile(100)), 40, fpk.RT0, exact},
+		{"line, membrane", onLine(membrane(0.412, 0.415, 0.003)), 16, fpk.RT2, exact},
+		{"reaction layer", reactionLayer(1e4), 16, fpk.RT1, exact},
+		{"torus", torus(), 12, fpk.RT1, exact},
+		{"torus", torus(), 8, fpk.RT2, euler(50)},
+		{"shaken", shaken(), 60, fpk.RT1, euler(100)},
+		{"shaken", shaken(), 40, fpk.BDM1, bdf(30)},
 	}
-	if testing.Short() {
-		cases = cases[:2]
-	}
+	cases = some(cases)
 	lowest, highest, smallest, largest := math.Inf(1), 0.0, math.Inf(1), 0.0
 	for _, c := range cases {
 		s := solve(t, c.problem, fpk.Method{Mesh: c.mesh(c.cells), Element: c.element, Time: c.time})

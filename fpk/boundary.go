@@ -1,14 +1,12 @@
 package fpk
 
 import (
-	"context"
+	"cmp"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 
-	"github.com/fpklab/fpklab/fpk/internal/evolve"
-	"github.com/fpklab/fpklab/fpk/internal/space"
+	"github.com/fpklab/fpklab/fpk/internal/model"
 	"github.com/fpklab/fpklab/fpk/mesh"
 )
 
@@ -17,10 +15,11 @@ import (
 // without it, that absorbs.
 type Boundary map[string]Condition
 
-// Condition is [Absorbing], [Reflecting] or a [Dirichlet] condition.
+// Condition is [Absorbing], [Reflecting], [Outlet] or [Periodic], or comes from
+// [Dirichlet], [Robin] or [Influx].
 type Condition interface {
 	fmt.Stringer
-	condition()
+	condition() model.Wall
 }
 
 type wall int
@@ -30,119 +29,99 @@ const (
 	Absorbing wall = iota
 	// Reflecting is σ·n = 0: nothing crosses the wall.
 	Reflecting
+	// Outlet is σ·n = F·n u: nothing diffuses through the wall, and the drift
+	// carries mass out. Where the force points inward, it carries mass in.
+	Outlet
+	// Periodic joins the parts that have it to their translates, so that what leaves
+	// through one comes in through the other. Their edges must match.
+	Periodic
 )
 
-type dirichlet struct{ g func(x, y, t float64) float64 }
+var walls = [...]struct {
+	name string
+	kind model.WallKind
+}{Absorbing: {"Absorbing", model.Fixed}, Reflecting: {"Reflecting", model.Closed}, Outlet: {"Outlet", model.Outlet}, Periodic: {"Periodic", model.Periodic}}
 
-// Dirichlet returns the condition u = g(x, y, t).
-func Dirichlet(g func(x, y, t float64) float64) Condition { return &dirichlet{g} }
-
-func (wall) condition()       {}
-func (*dirichlet) condition() {}
-
-func (*dirichlet) String() string { return "Dirichlet" }
+func (w wall) known() bool           { return w >= 0 && int(w) < len(walls) }
+func (w wall) condition() model.Wall { return model.Wall{Kind: walls[w].kind} }
 
 func (w wall) String() string {
-	if w == Reflecting {
-		return "Reflecting"
+	if !w.known() {
+		return fmt.Sprintf("Condition(%d)", int(w))
 	}
-	return "Absorbing"
+	return walls[w].name
 }
 
-func (b Boundary) names() []string { return slices.Sorted(maps.Keys(b)) }
+// Dirichlet returns the condition u = g(x, y, t).
+func Dirichlet(g func(x, y, t float64) float64) Condition {
+	return madeWall{Kind: model.Fixed, Data: &model.Data{At: g}}
+}
+
+// Robin returns the condition σ·n = h u, of a wall that absorbs in part. It
+// reflects for h = 0, and absorbs as h grows without bound.
+func Robin(h float64) Condition { return madeWall{Kind: model.Robin, Rate: h} }
+
+// Influx returns the condition that mass enters at the rate j(x, y, t) for each
+// unit of length. That is the physical current, which [Solution.Outflow] counts.
+// Like an [RLSource], j is integrated over each step, and never evaluated at 0.
+func Influx(j func(x, y, t float64) float64) Condition {
+	return madeWall{Kind: model.Influx, Data: &model.Data{At: j}}
+}
+
+// madeWall is a condition that a function has made.
+type madeWall model.Wall
+
+func (w madeWall) condition() model.Wall { return model.Wall(w) }
+func (w madeWall) Wall() model.Wall      { return model.Wall(w) }
+
+func (w madeWall) String() string {
+	switch w.Kind {
+	case model.Robin:
+		return fmt.Sprintf("Robin(%v)", w.Rate)
+	case model.Influx:
+		return "Influx"
+	}
+	return "Dirichlet"
+}
 
 func (b Boundary) validate() error {
-	for _, name := range b.names() {
-		if d, ok := b[name].(*dirichlet); b[name] == nil || ok && d.g == nil {
-			return fmt.Errorf("Problem.Boundary[%q] is nil; give fpk.Absorbing, fpk.Reflecting or fpk.Dirichlet of a function", name)
+	for _, name := range slices.Sorted(maps.Keys(b)) {
+		field := fmt.Sprintf("Problem.Boundary[%q]", name)
+		if w, ok := b[name].(wall); ok && !w.known() {
+			return fmt.Errorf("%s is no condition; give a constant such as fpk.Absorbing as it is", field)
 		}
-		if w, ok := b[name].(wall); ok && w != Absorbing && w != Reflecting {
-			return fmt.Errorf("Problem.Boundary[%q] is no condition; give fpk.Absorbing or fpk.Reflecting as it is", name)
+		if b[name] == nil || b[name].condition().Data != nil && b[name].condition().Data.At == nil {
+			return fmt.Errorf("%s is nil; give a condition such as fpk.Absorbing, fpk.Reflecting or fpk.Dirichlet of a function", field)
+		}
+		if err := notNegative(field+" is Robin with h =", b[name].condition().Rate); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
+func (b Boundary) model() model.Walls {
+	walls := make(model.Walls, len(b))
+	for name, c := range b {
+		walls[name] = c.condition()
+	}
+	return walls
+}
+
 // On returns the condition on each boundary edge of m, by the edge's index.
 func (b Boundary) On(m *mesh.Mesh) (map[int]Condition, error) {
-	if err := validateSpace(m, RT1); err != nil {
+	if err := cmp.Or(validateSpace(m, RT1), b.validate()); err != nil {
 		return nil, prefix(err)
 	}
-	if err := b.validate(); err != nil {
-		return nil, prefix(err)
-	}
-	edges, err := b.edges(m)
+	parts, err := b.model().Parts(m)
 	if err != nil {
 		return nil, prefix(err)
 	}
 	conditions := make(map[int]Condition)
-	for name, part := range edges {
-		for _, edge := range part {
-			conditions[edge] = b.of(name)
+	for _, part := range parts {
+		for _, edge := range part.Edges {
+			conditions[edge] = cmp.Or(b[part.Name], Condition(Absorbing))
 		}
 	}
 	return conditions, nil
-}
-
-func (b Boundary) of(name string) Condition {
-	if c, ok := b[name]; ok {
-		return c
-	}
-	return Absorbing
-}
-
-// edges divides the boundary among the keys and mesh.Everywhere.
-func (b Boundary) edges(m *mesh.Mesh) (map[string][]int, error) {
-	owner, edges := make(map[int]string), make(map[string][]int)
-	names := slices.DeleteFunc(b.names(), func(name string) bool { return name == mesh.Everywhere })
-	for _, name := range append(names, mesh.Everywhere) {
-		part, err := m.PartEdges(name)
-		if err != nil {
-			return nil, fmt.Errorf("Problem.Boundary: %w", err)
-		}
-		for _, edge := range part {
-			switch other, taken := owner[edge]; {
-			case !taken:
-				owner[edge], edges[name] = name, append(edges[name], edge)
-			case name != mesh.Everywhere && b[other] != b[name]:
-				return nil, fmt.Errorf("Problem.Boundary gives different conditions to %q and %q, which share the edge from %v to %v; name only one of them",
-					other, name, m.Point(m.Edge(edge)[0]), m.Point(m.Edge(edge)[1]))
-			}
-		}
-	}
-	return edges, nil
-}
-
-// onEdges reports whether the point lies on one of the edges.
-func onEdges(m *mesh.Mesh, edges []int, x, y float64) bool {
-	return slices.ContainsFunc(edges, func(edge int) bool {
-		a, b := m.Point(m.Edge(edge)[0]), m.Point(m.Edge(edge)[1])
-		return math.Hypot(x-a.X, y-a.Y)+math.Hypot(x-b.X, y-b.Y) <= (1+1e-14)*math.Hypot(a.X-b.X, a.Y-b.Y)
-	})
-}
-
-// boundaryInput returns the Dirichlet data of one part as an input of the time scheme.
-func (d *discrete) boundaryInput(name string, edges []int, c *dirichlet) input {
-	const perEdge, searched = 10, 256 // samples, and the pieces of a part in a thorough run
-	m, n, pieces := d.operator.Mesh, d.operator.Element.Edge, 1
-	if d.care.thorough {
-		pieces += searched / len(edges)
-	}
-	name = fmt.Sprintf("Problem.Boundary[%q]", name)
-	return input{
-		Input: evolve.Input{
-			Name: name, Kind: evolve.Constraint, Size: len(edges) * n,
-			Sample: func(_ context.Context, t float64, dst []float64) error {
-				err := space.ProjectOnEdges(m, edges, n, pieces, func(x, y float64) float64 { return c.g(x, y, t) }, dst)
-				if err != nil {
-					return fmt.Errorf("%s %w, t = %.6g", name, err, t)
-				}
-				d.noteSigns(dst, n)
-				return nil
-			},
-			Embed: func(sample, state []float64) { d.operator.SetBoundary(edges, sample, state) },
-		},
-		points: perEdge * len(edges),
-		tracks: tracksAt(c.g, func(count int) []mesh.Point { return space.SpreadAlong(m, edges, min(count, searched*perEdge)) }),
-	}
 }

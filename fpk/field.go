@@ -79,7 +79,7 @@ func (f Field) String() string {
 		return "empty field"
 	}
 	lo, hi := f.Range()
-	return fmt.Sprintf("field of degree %d on %d triangles: from %.6g to %.6g, norm %.6g, integral %.6g", f.Degree(), f.Mesh().NumTriangles(), lo, hi, f.Norm(), f.Integral())
+	return fmt.Sprintf("field of degree %d on %s: from %.6g to %.6g, norm %.6g, integral %.6g", f.Degree(), space.Count(f.Mesh()), lo, hi, f.Norm(), f.Integral())
 }
 
 var errEmpty = errors.New("fpk: the field is empty; was an error ignored where it was made?")
@@ -101,7 +101,7 @@ func distance(g func(x, y float64) (float64, float64), components ...space.Funct
 	}
 	d, err := space.Distance(context.Background(), components, g)
 	if err != nil {
-		return math.NaN(), prefix(named("the function to compare with", err))
+		return math.NaN(), prefix(space.Named("the function to compare with", err))
 	}
 	return d, nil
 }

@@ -50,7 +50,7 @@ func (q Flux) String() string {
 	if q.x.Mesh == nil {
 		return "empty flux"
 	}
-	return fmt.Sprintf("flux of degree %d on %d triangles: norm %.6g", q.x.Degree, q.Mesh().NumTriangles(), q.Norm())
+	return fmt.Sprintf("flux of degree %d on %s: norm %.6g", q.x.Degree, space.Count(q.Mesh()), q.Norm())
 }
 
 // Magnitude returns the length of the vector, projected onto polynomials.

@@ -1,14 +1,15 @@
 package fpk
 
 import (
-	"github.com/fpklab/fpklab/fpk/internal/evolve"
+	"github.com/fpklab/fpklab/fpk/internal/clock"
 	"github.com/fpklab/fpklab/fpk/internal/forcing"
+	"github.com/fpklab/fpklab/fpk/internal/model"
 )
 
 // These make the data that depend on time a forcing.Holder, for package study.
 
 func (s sampledSource) Forcing() []forcing.Function {
-	return []forcing.Function{{At: s.f, Rate: s.kind == evolve.Rate}}
+	return []forcing.Function{{At: s.f, Rate: s.kind == clock.Rate}}
 }
 
 func (s separableSource) Forcing() (functions []forcing.Function) {
@@ -18,4 +19,9 @@ func (s separableSource) Forcing() (functions []forcing.Function) {
 	return functions
 }
 
-func (d *dirichlet) Forcing() []forcing.Function { return []forcing.Function{{At: d.g}} }
+func (w madeWall) Forcing() []forcing.Function {
+	if w.Data == nil {
+		return nil
+	}
+	return []forcing.Function{{At: w.Data.At, Rate: w.Kind == model.Influx}}
+}

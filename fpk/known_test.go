@@ -1,7 +1,9 @@
 package fpk_test
 
 import (
+	"maps"
 	"math"
+	"math/cmplx"
 	"sync"
 
 	"github.com/fpklab/fpklab/fpk"
@@ -196,4 +198,73 @@ func lid() known {
 func narrowExit() (fpk.Problem, *mesh.Mesh) {
 	room := fpk.Must(mesh.UnitSquare(20).WithPart("exit", func(x, y float64) bool { return x > 0.999 && math.Abs(y-0.5) < 0.05 }))
 	return fpk.Problem{Alpha: 1, T: 3, Initial: constant(1), Boundary: fpk.Boundary{"exit": fpk.Absorbing, mesh.Everywhere: fpk.Reflecting}}, room
+}
+
+func line(cells int) *mesh.Mesh { return mesh.Interval(0, 1, cells) }
+
+// onLine moves a problem from a strip to an interval.
+func onLine(k known) known {
+	k.mesh, k.problem.Boundary = line, maps.Clone(k.problem.Boundary)
+	delete(k.problem.Boundary, "top")
+	delete(k.problem.Boundary, "bottom")
+	return k
+}
+
+// inverseLaplace is Talbot's method, with Weideman's contour. It is good to about 1e-12
+// for transforms whose singularities lie on the negative axis.
+func inverseLaplace(f func(s complex128) complex128, t float64) float64 {
+	const n = 28
+	var sum complex128
+	for k := range n {
+		a := math.Pi * (2*(float64(k)+0.5)/n - 1)
+		cot := 1 / math.Tan(0.6407*a)
+		z := complex(0.5017*a*cot-0.6122, 0.2645*a) * complex(n/t, 0)
+		sum += cmplx.Exp(z*complex(t, 0)) * f(z) * complex(0.5017*(cot-0.6407*a*(1+cot*cot)), 0.2645)
+	}
+	return imag(sum) / t
+}
+
+// remembering is a mode with another memory and with decay, for α = 0.6.
+func remembering(memory fpk.Memory, decay float64) known {
+	phi := map[string]func(z complex128) complex128{
+		"Tempered(3)":                     func(z complex128) complex128 { return cmplx.Pow(z+3, 0.6) - cmplx.Pow(3, 0.6) },
+		"MobileImmobile(2)":               func(z complex128) complex128 { return z + 2*cmplx.Pow(z, 0.6) },
+		"MultiTerm({Weight:1 Order:0.2})": func(z complex128) complex128 { return cmplx.Pow(z, 0.6) + cmplx.Pow(z, 0.2) },
+	}[memory.String()]
+	left := math.Exp(-decay*0.3) * inverseLaplace(func(z complex128) complex128 { return phi(z) / z / (phi(z) + modeRate) }, 0.3)
+	return known{fpk.Problem{Alpha: 0.6, T: 0.3, Memory: memory, Decay: decay, Initial: mode}, mesh.UnitSquare, func(x, y float64) float64 { return left * mode(x, y) }}
+}
+
+// reactionLayer is fed through its left wall, and reacts within 1/sqrt(rate) of it.
+func reactionLayer(rate float64) known {
+	k := math.Sqrt(rate)
+	return settled(fpk.Problem{Reaction: constant(rate), Boundary: fpk.Boundary{"left": fpk.Influx(always(k))}}, line, func(x, _ float64) float64 { return math.Exp(-k * x) })
+}
+
+// torus has a wave that drifts and fades, with α = 1.
+func torus() known {
+	const xx, xy, yy, fx, fy = 0.03, -0.015, 0.01, 0.2, 0.3
+	wave := func(t float64) func(x, y float64) float64 {
+		return func(x, y float64) float64 {
+			return 1 + math.Exp(-4*math.Pi*math.Pi*(xx+2*xy+yy)*t)*math.Cos(2*math.Pi*(x+y-(fx+fy)*t))
+		}
+	}
+	return known{fpk.Problem{
+		Alpha: 1, T: 0.5, Initial: wave(0), Boundary: fpk.Boundary{mesh.Everywhere: fpk.Periodic},
+		DiffusionTensor: func(_, _ float64) (float64, float64, float64) { return xx, xy, yy },
+		Force:           func(_, _ float64) (float64, float64) { return fx, fy },
+	}, mesh.UnitSquare, wave(0.5)}
+}
+
+// shaken is a wave on a ring, which a driving force moves to and fro, with α = 1.
+func shaken() known {
+	wave := func(t float64) func(x, y float64) float64 {
+		return func(x, _ float64) float64 {
+			return 1 + math.Exp(-0.04*math.Pi*math.Pi*t)*math.Cos(2*math.Pi*(x-(1-math.Cos(5*t))/5))
+		}
+	}
+	return known{fpk.Problem{
+		Alpha: 1, T: 1, Initial: wave(0), Diffusivity: constant(0.01), Boundary: fpk.Boundary{mesh.Everywhere: fpk.Periodic},
+		Driving: func(_, _, t float64) (float64, float64) { return math.Sin(5 * t), 0 },
+	}, line, wave(1)}
 }

@@ -71,6 +71,31 @@ func TestMistakesGetClearErrors(t *testing.T) {
 		{"PointMasses[0]|absorbs it", func(p P, m M) {
 			p.PointMasses, m.Mesh = []fpk.PointMass{{X: math.Cos(1), Y: math.Sin(1), Mass: 1}}, fpk.Must(mesh.Disc(0, 0, 1, 0.3))
 		}},
+		{"Problem.Decay is -1;|not negative", func(p P, _ M) { p.Decay = -1 }},
+		{"Problem.Decay is 1e+30", func(p P, _ M) { p.Decay = 1e30 }},
+		{"Problem.Memory is Tempered with the rate -2", func(p P, _ M) { p.Memory = fpk.Tempered(-2) }},
+		{"MobileImmobile with beta = NaN", func(p P, _ M) { p.Memory = fpk.MobileImmobile(math.NaN()) }},
+		{"Order 1.5 in term 1", func(p P, _ M) {
+			p.Memory = fpk.MultiTerm(fpk.Term{Weight: 1, Order: 1}, fpk.Term{Weight: 1, Order: 1.5})
+		}},
+		{"term 0|Weight -1", func(p P, _ M) { p.Memory = fpk.MultiTerm(fpk.Term{Weight: -1, Order: 0.5}) }},
+		{"Problem.Reaction returned -1 at", func(p P, _ M) { p.Reaction = constant(-1) }},
+		{"DiffusionTensor returned xx = 1, xy = 2, yy = 1|positive definite", func(p P, _ M) {
+			p.DiffusionTensor = func(_, _ float64) (float64, float64, float64) { return 1, 2, 1 }
+		}},
+		{"both set", func(p P, _ M) {
+			p.Diffusivity, p.DiffusionTensor = constant(1), func(_, _ float64) (float64, float64, float64) { return 1, 0, 1 }
+		}},
+		{`Boundary["top"] is Robin with h = -1`, func(p P, _ M) { p.Boundary = fpk.Boundary{"top": fpk.Robin(-1)} }},
+		{`Boundary["top"] is nil`, func(p P, _ M) { p.Boundary = fpk.Boundary{"top": fpk.Influx(nil)} }},
+		{`Boundary["top"] returned NaN`, func(p P, _ M) { p.Boundary = fpk.Boundary{"top": fpk.Influx(late)} }},
+		{`Periodic sides that do not match|"left"`, func(p P, _ M) { p.Boundary = fpk.Boundary{"left": fpk.Periodic, "top": fpk.Periodic} }},
+		{"Problem.Driving at t = 0.3|returned NaN", func(p P, _ M) {
+			p.Driving = func(x, y, t float64) (float64, float64) { return late(x, y, t), 0 }
+		}},
+		{"ExactInTime|Problem.Driving|BDF2", func(p P, m M) {
+			p.Driving, m.Time = func(_, _, t float64) (float64, float64) { return t, 0 }, fpk.ExactInTime()
+		}},
 		{"Method.Tolerance is -0.001|1e-3", func(_ P, m M) { m.Tolerance = -1e-3 }},
 		{"Method.Tolerance is NaN", func(_ P, m M) { m.Tolerance = math.NaN() }},
 		{"Method.Tolerance is 5;|relative", func(_ P, m M) { m.Tolerance = 5 }},

@@ -30,7 +30,7 @@ func Project(m *mesh.Mesh, e Element, f func(x, y float64) float64) (Field, erro
 	}
 	p, err := space.Project(context.Background(), m, e.reference().Degree, space.Usual, f)
 	if err != nil {
-		return Field{}, prefix(named("the function to project", err))
+		return Field{}, prefix(space.Named("the function to project", err))
 	}
 	return Field{f: p.Function}, nil
 }
@@ -44,7 +44,7 @@ func Fortin(m *mesh.Mesh, e Element, w func(x, y float64) (wx, wy float64)) (Flu
 	}
 	x, y, err := space.Fortin(context.Background(), m, e.reference(), w)
 	if err != nil {
-		return Flux{}, prefix(named("the function to project", err))
+		return Flux{}, prefix(space.Named("the function to project", err))
 	}
 	return Flux{x: x, y: y}, nil
 }
@@ -64,5 +64,5 @@ func PiecewiseConstant(m *mesh.Mesh, values []float64) (Field, error) {
 		}
 		f.Coefficients[t] = v * math.Sqrt(space.Triangle(m, t).Area())
 	}
-	return Field{f: f}, nil
+	return Field{f: f.Flat()}, nil
 }

@@ -1,6 +1,7 @@
 package fpk_test
 
 import (
+	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -60,15 +61,41 @@ func randomProblem(r *rand.Rand) fpk.Problem {
 	return p
 }
 
-func TestReductionAgreesWithPlainStepping(t *testing.T) {
-	cases, reduced, worst := 80, 0, 0.0
-	if testing.Short() {
-		cases = 12
+var thorough = flag.Bool("thorough", false, "run every case of the long suites")
+
+// count picks a number of cases for -short, for a usual run and for -thorough.
+func count(short, usual, all int) int {
+	switch {
+	case *thorough:
+		return all
+	case testing.Short():
+		return short
 	}
-	for seed := range cases {
-		r := rand.New(rand.NewPCG(uint64(seed), 1))
+	return usual
+}
+
+// some returns the cases of a long suite: the first for -short, every third for a
+// usual run, and all for -thorough.
+func some[T any](all []T) (cases []T) {
+	for i := 0; i < len(all); i += count(len(all), 3, 1) {
+		cases = append(cases, all[i])
+	}
+	return cases
+}
+
+func TestReductionAgreesWithPlainStepping(t *testing.T) {
+	agreesWithPlainStepping(t, 1, count(8, 30, 80), 1e-9, func(r *rand.Rand) (fpk.Problem, *mesh.Mesh, int) {
 		p, cells, steps := randomProblem(r), 3+r.IntN(6), 11+r.IntN(400)
-		m := fpk.Method{Mesh: shuffled(r, mesh.UnitSquare(cells), 0.2/float64(cells)), Element: allElements[r.IntN(6)], Time: fpk.BackwardEuler(steps)}
+		return p, shuffled(r, mesh.UnitSquare(cells), 0.2/float64(cells)), steps
+	})
+}
+
+func agreesWithPlainStepping(t *testing.T, stream uint64, cases int, tolerance float64, draw func(*rand.Rand) (fpk.Problem, *mesh.Mesh, int)) {
+	reduced, worst := 0, 0.0
+	for seed := range cases {
+		r := rand.New(rand.NewPCG(uint64(seed), stream))
+		p, domain, steps := draw(r)
+		m := fpk.Method{Mesh: domain, Element: allElements[r.IntN(6)], Time: fpk.BackwardEuler(steps)}
 		if r.IntN(3) == 0 {
 			m.Time = fpk.BDF2(steps)
 		}
@@ -89,7 +116,7 @@ func TestReductionAgreesWithPlainStepping(t *testing.T) {
 			// size; a flux cannot be better than the u from which it is differenced.
 			u := a.U.Sub(b.U).Norm() / (b.U.Norm() + 1e-5*sizeU + 1e-300)
 			flux := a.Flux.Sub(b.Flux).Norm() / (b.Flux.Norm() + b.U.Norm() + 1e-5*sizeFlux + 1e-300)
-			if worst = max(worst, u, flux); !(max(u, flux) < 1e-9) {
+			if worst = max(worst, u, flux); !(max(u, flux) < tolerance) {
 				t.Errorf("seed %d, α = %v, %v, %v, step %d: u differs by %.1e and the flux by %.1e", seed, p.Alpha, m.Element, m.Time, n, u, flux)
 			}
 		}
@@ -158,7 +185,7 @@ func TestReflectingWallsConserveMass(t *testing.T) {
 		r := rand.New(rand.NewPCG(uint64(seed), 4))
 		p := randomProblem(r)
 		p.Source, p.Boundary, p.Initial, p.T = nil, closed, box, math.Pow(10, -6+float64(seed)*1.5)
-		m := fpk.Method{Mesh: mesh.UnitSquare(8), Element: allElements[seed%6]}
+		m := fpk.Method{Mesh: mesh.UnitSquare(8), Element: allElements[seed%6], SkipEstimate: true}
 		for i, scheme := range []fpk.Scheme{fpk.BackwardEuler(300), fpk.BackwardEuler(300), fpk.BDF2(20000), fpk.ExactInTime()} {
 			m.Time, m.PlainStepping = scheme, i == 0
 			s := solve(t, p, m)
@@ -176,7 +203,7 @@ func TestMassLostIsTheOutflow(t *testing.T) {
 		p := randomProblem(r)
 		p.Source, p.Initial = nil, box
 		for _, scheme := range []fpk.Scheme{fpk.BackwardEuler(6), fpk.BackwardEuler(200), fpk.BDF2(200), fpk.ExactInTime()} {
-			s := solve(t, p, fpk.Method{Mesh: mesh.UnitSquare(4), Element: allElements[seed%6], Time: scheme})
+			s := solve(t, p, fpk.Method{Mesh: mesh.UnitSquare(4), Element: allElements[seed%6], Time: scheme, SkipEstimate: true})
 			left := s.Mass().Values
 			for _, part := range s.Method().Mesh.Parts() {
 				for n, v := range fpk.Must(s.Escaped(part)).Values {

@@ -6,6 +6,9 @@ import (
 	"time"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
+	"github.com/fpklab/fpklab/fpk/internal/discrete"
+	"github.com/fpklab/fpklab/fpk/internal/estimate"
+	"github.com/fpklab/fpklab/fpk/internal/space"
 )
 
 // State is the solution at one time.
@@ -23,11 +26,20 @@ func (s State) String() string {
 // Warnings returns those of U. The Flux has its own.
 func (s State) Warnings() []string { return s.U.Warnings() }
 
+// stateOf returns the state x of a checked run at time t.
+func stateOf(c *estimate.Check, t float64, x []float64) State {
+	u, flux := c.Doubts(t)
+	fx, fy := c.Run().Operator.Flux(x)
+	return State{t, Field{c.Run().Density(x), u}, Flux{fx, fy, flux}}
+}
+
 // Solution holds the solution at all times, compactly; a [State] is built when
 // it is asked for. It is safe for concurrent use.
 type Solution struct {
-	*run
-	check   *check
+	problem Problem
+	method  Method
+	run     *discrete.Run
+	check   *estimate.Check
 	elapsed time.Duration
 }
 
@@ -41,21 +53,21 @@ func (s *Solution) Method() Method { return s.method }
 // Times returns the time levels, from 0 to T. For ExactInTime they are 0 and
 // some 230 times from T/1000 up, closer together at the start, and more where
 // the solution has a pulse or oscillates.
-func (s *Solution) Times() []float64 { return s.result.Times() }
+func (s *Solution) Times() []float64 { return s.run.Result.Times() }
 
 // Final returns the state at T.
-func (s *Solution) Final() State { return Must(s.Step(s.result.Levels() - 1)) }
+func (s *Solution) Final() State { return Must(s.Step(s.run.Result.Levels() - 1)) }
 
 // Step returns the state at Times()[n].
 func (s *Solution) Step(n int) (State, error) {
-	if last := s.result.Levels() - 1; n < 0 || n > last {
+	if last := s.run.Result.Levels() - 1; n < 0 || n > last {
 		return State{}, fmt.Errorf("fpk: there is no step %d; the steps are 0 to %d", n, last)
 	}
-	x := dense.Make(s.operator.StateSize())
-	if err := s.addLevel(n, 1, x); err != nil {
+	x := dense.Make(s.run.Operator.StateSize())
+	if err := s.run.AddLevel(n, 1, x); err != nil {
 		return State{}, prefix(err)
 	}
-	return s.check.state(s.result.Time(n), x), nil
+	return stateOf(s.check, s.run.Result.Time(n), x), nil
 }
 
 // At returns the state at a time from 0 to T. Between two steps it interpolates
@@ -67,11 +79,11 @@ func (s *Solution) At(t float64) (State, error) {
 	if !(t >= 0 && t <= end*(1+1e-12)) {
 		return State{}, fmt.Errorf("fpk: t = %v is outside the solution's times, 0 to %v; raise Problem.T to go further", t, end)
 	}
-	x, err := s.vector(t)
+	x, err := s.run.Vector(t)
 	if err != nil {
 		return State{}, prefix(err)
 	}
-	return s.check.state(t, x), nil
+	return stateOf(s.check, t, x), nil
 }
 
 // Stats says what a solve took.
@@ -86,11 +98,11 @@ type Stats struct {
 
 // Stats returns what the solve took.
 func (s *Solution) Stats() Stats {
-	m, e := s.operator.Mesh, s.operator.Element
+	m, e := s.run.Operator.Mesh, s.run.Operator.Element
 	return Stats{
 		Unknowns: m.NumTriangles()*(e.Scalar+e.Flux-3*e.Edge) + m.NumEdges()*e.Edge,
-		Solves:   s.result.Solves, Reduced: s.result.Reduced, BasisSize: s.result.BasisSize,
-		ErrorEstimate: s.result.Error, Elapsed: s.elapsed,
+		Solves:   s.run.Result.Solves, Reduced: s.run.Result.Reduced(), BasisSize: s.run.Result.BasisSize,
+		ErrorEstimate: s.run.Result.Error, Elapsed: s.elapsed,
 	}
 }
 
@@ -98,12 +110,15 @@ func (s *Solution) Stats() Stats {
 func (s *Solution) String() string {
 	var b strings.Builder
 	stats := s.Stats()
-	fmt.Fprintf(&b, "α = %v, %v on %d triangles (%d unknowns), %v\n%v\n%d solves",
-		s.problem.Alpha, s.method.Element, s.method.Mesh.NumTriangles(), stats.Unknowns, s.method.Time, s.Final(), stats.Solves)
+	if fmt.Fprintf(&b, "α = %v, ", s.problem.Alpha); s.problem.Memory != nil {
+		fmt.Fprintf(&b, "%v, ", s.problem.Memory)
+	}
+	fmt.Fprintf(&b, "%v on %s (%d unknowns), %v\n%v\n%d solves",
+		s.method.Element, space.Count(s.method.Mesh), stats.Unknowns, s.method.Time, s.Final(), stats.Solves)
 	if stats.Reduced {
 		fmt.Fprintf(&b, ", a basis of %d, estimated error of the reduction %.0e", stats.BasisSize, stats.ErrorEstimate)
 	}
-	b.WriteString("\n" + s.check.summary())
+	b.WriteString("\n" + s.check.Summary())
 	for _, w := range s.Warnings() {
 		b.WriteString("\nWarning: " + w)
 	}

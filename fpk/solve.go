@@ -4,11 +4,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
+	"maps"
+	"slices"
 	"time"
 
-	"github.com/fpklab/fpklab/fpk/internal/element"
-	"github.com/fpklab/fpklab/fpk/internal/evolve"
+	"github.com/fpklab/fpklab/fpk/internal/discrete"
+	"github.com/fpklab/fpklab/fpk/internal/estimate"
+	"github.com/fpklab/fpklab/fpk/internal/model"
+	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/internal/progress"
 )
 
@@ -36,57 +39,55 @@ func SolveIntermediate(p Problem, m Method, w func(t float64) (Field, error)) (*
 	if m.Tolerance != 0 {
 		return nil, prefix(errors.New("SolveIntermediate cannot refine the mesh, to which w belongs; unset Method.Tolerance"))
 	}
-	s, err := solve(context.Background(), p, m, w)
+	if p.Driving != nil {
+		return nil, prefix(errors.New("SolveIntermediate is for a force that does not change with time; unset Problem.Driving"))
+	}
+	if slices.Contains(slices.Collect(maps.Values(p.Boundary)), Condition(Outlet)) {
+		return nil, prefix(errors.New("SolveIntermediate has no meaning with an Outlet, through which the drift would carry w, and w has no value on a wall"))
+	}
+	s, err := solve(context.Background(), p, m, func(t float64) (space.Function, error) {
+		field, err := w(t)
+		return field.f, err
+	})
 	return s, prefix(err)
 }
 
-func solve(ctx context.Context, p Problem, m Method, frozen func(t float64) (Field, error)) (*Solution, error) {
+func solve(ctx context.Context, p Problem, m Method, frozen func(t float64) (space.Function, error)) (*Solution, error) {
 	start := time.Now()
 	if err := cmp.Or(p.validate(), m.validate(), ctx.Err()); err != nil {
 		return nil, err
 	}
+	if p.Driving != nil && m.Time == ExactInTime() {
+		return nil, errors.New("ExactInTime needs an equation that does not change with time, and Problem.Driving is set; use fpk.BDF2(steps), or leave Method.Time unset and give Method.Tolerance")
+	}
+	var check *estimate.Check
+	var err error
 	if m.Tolerance > 0 {
-		c, err := meetTolerance(ctx, p, m, solveInTime)
-		if err != nil {
-			return nil, err
-		}
-		return &Solution{c.base, c, time.Since(start)}, nil
+		check, err = estimate.MeetTolerance(ctx, p.model(m.Mesh), m.model(), discrete.Solve)
+	} else {
+		check, err = solveOnce(ctx, p.model(m.Mesh), m.model(), discrete.Care{Frozen: frozen})
 	}
-	task := progress.Start("Solving")
-	defer task.Done()
-	d, err := discretize(ctx, p, m, care{frozen: frozen != nil})
 	if err != nil {
 		return nil, err
 	}
-	if frozen != nil {
-		d.inputs = append(d.inputs, input{Input: d.frozenInput(frozen)})
-	}
-	task.Set(0.15)
-	r, err := d.evolve(ctx, func(fraction float64) { task.Set(0.15 + 0.85*fraction) })
-	if err != nil {
-		return nil, err
-	}
-	return &Solution{r, newCheck(r, solveInTime), time.Since(start)}, nil
+	used := check.Run().Method
+	p.Boundary, p.PointMasses = maps.Clone(p.Boundary), slices.Clone(p.PointMasses)
+	m.Mesh, m.Time, m.Tolerance = used.Mesh, Scheme{used.Time}, 0
+	return &Solution{p, m, check.Run(), check, time.Since(start)}, nil
 }
 
-func (d *discrete) frozenInput(w func(t float64) (Field, error)) evolve.Input {
-	d.signed.Store(true) // the drift is a source of either sign
-	return evolve.Input{
-		Name: "w", Kind: evolve.Constraint, Size: d.operator.Mesh.NumTriangles() * element.MaxScalar,
-		Sample: func(_ context.Context, t float64, dst []float64) error {
-			f, err := w(t)
-			if err != nil {
-				return fmt.Errorf("w at t = %.6g: %w", t, err)
-			}
-			if f.Mesh() != d.operator.Mesh {
-				return errors.New("w must return fields on Method.Mesh itself")
-			}
-			clear(dst)
-			for k := range f.Mesh().NumTriangles() {
-				copy(dst[k*element.MaxScalar:][:element.MaxScalar], f.f.On(k))
-			}
-			return nil
-		},
-		Embed: d.operator.SetFrozen,
+func solveOnce(ctx context.Context, p model.Problem, m model.Method, care discrete.Care) (*estimate.Check, error) {
+	const assembly = 0.15 // of the work
+	task := progress.Start("Solving")
+	defer task.Done()
+	d, err := discrete.New(ctx, p, m, care)
+	if err != nil {
+		return nil, err
 	}
+	task.Set(assembly)
+	r, err := d.Evolve(ctx, func(fraction float64) { task.Set(assembly + (1-assembly)*fraction) })
+	if err != nil {
+		return nil, err
+	}
+	return estimate.New(r, discrete.Solve), nil
 }

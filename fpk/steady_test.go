@@ -98,3 +98,46 @@ func TestSteadyStateSaysIfTheDataHaveNotSettled(t *testing.T) {
 		says(t, "the warnings", lines(s.Warnings()), c.want)
 	}
 }
+
+func TestSteadyStatesOfTheGeneralModel(t *testing.T) {
+	type P = fpk.Problem
+	type B = fpk.Boundary
+	in, out, pulse := fpk.Influx(always(1)), fpk.Influx(always(-1)), fpk.Influx(product(constant(1), burst(2, 3)))
+	slope, phi := 0.5*math.Pow(4, -0.5), math.Sqrt(2.0) // of Tempered(4) at 0, and Caputo's symbol at 2
+	for _, c := range []struct {
+		name string
+		P
+		left    float64 // u there
+		refusal string
+	}{
+		{"Robin", P{Boundary: B{"left": dirichlet(constant(3)), "right": fpk.Robin(2)}}, 3, ""},
+		{"influx and Robin", P{Alpha: 1, Boundary: B{"left": in, "right": fpk.Robin(2)}}, 1.5, ""},
+		{"influx and outlet", P{Alpha: 1, Force: uniformForce(4), Boundary: B{"left": in, "right": fpk.Outlet}}, 0.25, ""},
+		{"influx, tempered", P{Alpha: 0.5, Memory: fpk.Tempered(4), Boundary: B{"left": in}}, slope, ""},
+		{"influx, decay", P{Alpha: 0.5, Decay: 2, Boundary: B{"left": in, "right": fpk.Reflecting}}, phi / 2 / math.Sqrt(phi) / math.Tanh(math.Sqrt(phi)), ""},
+		{"a rate, decay", P{Alpha: 0.5, Decay: 2, Boundary: closed, Source: fpk.RLSource(always(6))}, 3, ""},
+		{"a Caputo source, decay", P{Alpha: 0.5, Decay: 2, Boundary: closed, Source: fpk.CaputoSource(always(6))}, 6 / phi, ""},
+		{"decay alone", P{Decay: 2, Boundary: closed, Initial: constant(1)}, 0, ""},
+		{"reaction", P{Reaction: constant(4), Boundary: B{"left": fpk.Reflecting, "right": dirichlet(constant(1))}}, 1 / math.Cosh(2), ""},
+		{"a pulse of influx", P{Initial: constant(1), Boundary: B{"left": pulse, "right": fpk.Reflecting}}, 2, ""},
+		{"in and out", P{Alpha: 1, Initial: constant(1), Boundary: B{"left": in, "right": out}}, 1.5, ""},
+		{"influx and a sink", P{Alpha: 0.5, Memory: fpk.Tempered(4), Initial: constant(1), Source: fpk.RLSource(always(-1)), Boundary: B{"left": in, "right": fpk.Reflecting}}, 1 + slope/3, ""},
+		{"a Caputo pulse, tempered", P{Alpha: 0.5, T: 9, Memory: fpk.Tempered(4), Initial: constant(1), Boundary: closed, Source: fpk.CaputoSource(product(constant(1), burst(2, 3)))}, 1 + 1/slope, ""},
+		{"a ring", P{Initial: constant(2), Force: uniformForce(3), Boundary: B{mesh.Everywhere: fpk.Periodic}}, 2, ""},
+		{"an outlet with no force", P{Initial: constant(2), Boundary: B{mesh.Everywhere: fpk.Outlet}}, 2, ""},
+		{"influx, Caputo", P{Alpha: 0.5, Boundary: B{"left": in}}, 0, `Influx of Problem.Boundary["left"]|no steady state`},
+		{"influx, mobile", P{Alpha: 0.5, Memory: fpk.MobileImmobile(1), Boundary: B{"left": in}}, 0, "no steady state"},
+		{"influx, no alpha", P{Boundary: B{"left": in}}, 0, "Problem.Alpha is missing"},
+		{"decay, no alpha", P{Decay: 1, Boundary: B{"left": in}}, 0, "Problem.Alpha is missing|Decay"},
+		{"influx into a box", P{Alpha: 1, Initial: constant(1), Boundary: B{"left": in, "right": fpk.Reflecting}}, 0, "keeps changing the mass"},
+		{"driving", P{Driving: func(_, _, t float64) (float64, float64) { return t, 0 }}, 0, "no steady state with Problem.Driving"},
+	} {
+		s, err := fpk.SteadyState(c.P, fpk.Method{Mesh: line(40), Element: fpk.RT2, SkipEstimate: testing.Short()})
+		if c.refusal != "" || err != nil {
+			says(t, c.name, fmt.Sprint(err), c.refusal)
+			continue
+		}
+		near(t, c.name, s.U.At(0, 7), c.left, 1e-5)
+		says(t, c.name, lines(s.Warnings()), "")
+	}
+}

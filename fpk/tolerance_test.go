@@ -34,10 +34,14 @@ func TestAToleranceIsMet(t *testing.T) {
 		{"pile", pile(200), fpk.RT1, unset, 1e-3},
 		{"thin layer", thinLayer(1e-7), fpk.RT1, unset, 1e-4},
 		{"membrane", membrane(0.412, 0.415, 0.003), fpk.RT1, unset, 1e-2},
+		{"torus", torus(), fpk.RT1, unset, 2e-3},
+		{"shaken", shaken(), fpk.RT1, unset, 1e-3},
+		{"line, layer", onLine(thinLayer(1e-9)), fpk.RT1, unset, 1e-6},
+		{"line, step", onLine(step(0.5, 1e-4)), fpk.RT1, fpk.BDF2(4), 1e-4},
+		{"reaction layer", reactionLayer(1e8), fpk.RT2, unset, 1e-5},
+		{"tempered", remembering(fpk.Tempered(3), 2), fpk.RT1, fpk.BackwardEuler(2), 1e-3},
 	}
-	if testing.Short() {
-		cases = cases[:1]
-	}
+	cases = some(cases)
 	for _, c := range cases {
 		m := fpk.Method{Mesh: c.mesh(8), Element: c.element, Time: c.time, Tolerance: c.tolerance}
 		s := solve(t, c.problem, m)
@@ -46,7 +50,7 @@ func TestAToleranceIsMet(t *testing.T) {
 		if !(off <= 2*c.tolerance && off > c.tolerance/10 && a.Space+a.Time <= c.tolerance) {
 			t.Errorf("%s, %v: the error is %.2e for a tolerance of %g; %v", c.name, c.element, off, c.tolerance, a)
 		}
-		if used.Tolerance != 0 || used.Element != c.element || used.Time.Order() != c.time.Order() || used.Time.Steps() < c.time.Steps() {
+		if used.Tolerance != 0 || used.Element != c.element || c.time != unset && used.Time.Order() != c.time.Order() || used.Time.Steps() < c.time.Steps() {
 			t.Errorf("%s: asked for %+v, and used %+v", c.name, m, used)
 		}
 	}

@@ -5,6 +5,8 @@ package adapt
 import (
 	"math"
 
+	"github.com/fpklab/fpklab/fpk/internal/dense"
+	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/fpk/mesh"
 )
 
@@ -22,14 +24,27 @@ const (
 	contrast = 1.5 // of the diffusivity across an edge, for a jump
 )
 
-// Corners finds the corners that point inward, the places where a wall starts to
-// reflect, and the bends and ends of the edges across which kappa jumps. That
-// function may be nil.
-func Corners(m *mesh.Mesh, reflects func(edge int) bool, kappa func(x, y float64) float64) (corners []Corner) {
+// Grip is how strongly a wall holds u down. The solution is singular where that changes.
+type Grip int
+
+const (
+	Free    Grip = 1 << iota // the flux is given, or nearly
+	Partial                  // the flux is a multiple of u
+	Firm                     // u is given
+)
+
+// Corners finds the corners that point inward, the places where a wall's grip
+// changes, and the bends and ends of the edges across which κ jumps. Angles are
+// those that diffusion sees. The function for the entries of 1/κ may be nil.
+func Corners(m *mesh.Mesh, grip func(edge int) Grip, resistance func(x, y float64) [3]float64) (corners []Corner) {
+	if m.Dimension() == 1 {
+		return nil
+	}
 	type meeting struct {
-		walls, reflecting, jumps int
-		angle                    float64
-		pull                     mesh.Point // the sum of the directions of the jumps
+		grips Grip // all that meet
+		jumps int
+		angle float64
+		pull  mesh.Point // the sum of the directions of the jumps
 	}
 	at := make(map[int]*meeting)
 	meet := func(point int) *meeting {
@@ -41,20 +56,17 @@ func Corners(m *mesh.Mesh, reflects func(edge int) bool, kappa func(x, y float64
 	special := make([]bool, m.NumPoints())
 	for e := range m.NumEdges() {
 		wall := m.EdgeTriangles(e)[1] < 0
-		if !wall && (kappa == nil || !jumps(m, e, kappa)) {
+		if !wall && (resistance == nil || !jumps(m, e, resistance)) {
 			continue
 		}
 		for k, point := range m.Edge(e) {
 			here, a, b := meet(point), m.Point(point), m.Point(m.Edge(e)[1-k])
-			switch special[point] = true; {
-			case !wall:
-				length := math.Hypot(b.X-a.X, b.Y-a.Y)
-				here.jumps, here.pull = here.jumps+1, mesh.Point{X: here.pull.X + (b.X-a.X)/length, Y: here.pull.Y + (b.Y-a.Y)/length}
-			case reflects(e):
-				here.walls, here.reflecting = here.walls+1, here.reflecting+1
-			default:
-				here.walls++
+			if special[point] = true; wall {
+				here.grips |= grip(e)
+				continue
 			}
+			length := math.Hypot(b.X-a.X, b.Y-a.Y)
+			here.jumps, here.pull = here.jumps+1, mesh.Point{X: here.pull.X + (b.X-a.X)/length, Y: here.pull.Y + (b.Y-a.Y)/length}
 		}
 	}
 	for t := range m.NumTriangles() {
@@ -62,7 +74,12 @@ func Corners(m *mesh.Mesh, reflects func(edge int) bool, kappa func(x, y float64
 			if special[point] {
 				c := m.Corners(t)
 				ax, ay, bx, by := c[(k+1)%3].X-c[k].X, c[(k+1)%3].Y-c[k].Y, c[(k+2)%3].X-c[k].X, c[(k+2)%3].Y-c[k].Y
-				at[point].angle += math.Atan2(ax*by-ay*bx, ax*bx+ay*by)
+				r := [3]float64{1, 0, 1}
+				if resistance != nil {
+					r = resistance(space.Triangle(m, t).Map(1.0/3, 1.0/3))
+					r = [3]float64{1, r[1] / r[0], r[2] / r[0]}
+				}
+				at[point].angle += math.Atan2(math.Sqrt(r[2]-r[1]*r[1])*(ax*by-ay*bx), ax*bx+r[1]*(ax*by+ay*bx)+r[2]*ay*by)
 			}
 		}
 	}
@@ -72,11 +89,11 @@ func Corners(m *mesh.Mesh, reflects func(edge int) bool, kappa func(x, y float64
 		}
 		here, exponent := at[point], 1.0
 		switch {
-		case here.jumps > 0 && (here.walls > 0 || here.jumps != 2 || math.Hypot(here.pull.X, here.pull.Y) > 0.5):
+		case here.jumps > 0 && (here.grips != 0 || here.jumps != 2 || math.Hypot(here.pull.X, here.pull.Y) > 0.5):
 			exponent = junction
-		case here.reflecting > 0 && here.reflecting < here.walls:
+		case here.grips&(here.grips-1) != 0:
 			exponent = math.Pi / 2 / here.angle
-		case here.walls > 0:
+		case here.grips != 0:
 			exponent = math.Pi / here.angle
 		}
 		if exponent < mild {
@@ -86,13 +103,18 @@ func Corners(m *mesh.Mesh, reflects func(edge int) bool, kappa func(x, y float64
 	return corners
 }
 
-// jumps reports whether kappa jumps across an inner edge.
-func jumps(m *mesh.Mesh, edge int, kappa func(x, y float64) float64) bool {
+// jumps reports whether κ jumps across an inner edge.
+func jumps(m *mesh.Mesh, edge int, resistance func(x, y float64) [3]float64) bool {
 	const aside = 1e-6 // of the edge's length
 	a, b := m.Point(m.Edge(edge)[0]), m.Point(m.Edge(edge)[1])
 	x, y, dx, dy := (a.X+b.X)/2, (a.Y+b.Y)/2, aside*(b.Y-a.Y), aside*(a.X-b.X)
-	left, right := kappa(x-dx, y-dy), kappa(x+dx, y+dy)
-	return max(left, right) > contrast*min(left, right)
+	left, right := resistance(x-dx, y-dy), resistance(x+dx, y+dy)
+	for _, form := range [][3]float64{{1, 0, 0}, {0, 0, 1}, {1, 2, 1}, {1, -2, 1}} { // along the axes and the diagonals
+		if a, b := dense.Dot(form[:], left[:]), dense.Dot(form[:], right[:]); max(a, b) > contrast*min(a, b) {
+			return true
+		}
+	}
+	return false
 }
 
 // Junction reports whether materials meet at the corner.

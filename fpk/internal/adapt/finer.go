@@ -41,7 +41,8 @@ func Finer(m *mesh.Mesh, everywhere int, trouble Trouble) (fine *mesh.Mesh, pare
 	if m.Curved() {
 		rim = max(forRim, everywhere+1)
 	}
-	most := m.NumTriangles()<<(2*everywhere)*3/2 + roomForSpots
+	halve := m.Dimension() // the cuts that halve a triangle's size
+	most := m.NumTriangles()<<(halve*everywhere)*3/2 + roomForSpots
 	fine = m
 	for round := 0; ; round++ {
 		spots = slices.DeleteFunc(spots, func(s spot) bool { return s.halvings <= round })
@@ -50,14 +51,14 @@ func Finer(m *mesh.Mesh, everywhere int, trouble Trouble) (fine *mesh.Mesh, pare
 		}
 		cuts := make([]int, fine.NumTriangles())
 		if round < everywhere {
-			cuts = slices.Repeat([]int{2}, len(cuts))
+			cuts = slices.Repeat([]int{halve}, len(cuts))
 		}
 		for _, s := range spots {
-			cuts[s.triangle] = 2
+			cuts[s.triangle] = halve
 		}
 		if round < rim {
 			for _, t := range rimTriangles(fine) {
-				cuts[t] = 2
+				cuts[t] = halve
 			}
 		}
 		next, origins, err := fine.Bisect(cuts)
@@ -66,6 +67,11 @@ func Finer(m *mesh.Mesh, everywhere int, trouble Trouble) (fine *mesh.Mesh, pare
 		}
 		var inside []spot
 		for _, s := range spots {
+			if m.Dimension() == 1 {
+				t, _ := next.Locate(s.at.X, 0)
+				inside = append(inside, spot{t, s.at, s.halvings})
+				continue
+			}
 			for t, _ := slices.BinarySearch(origins, s.triangle); t < len(origins) && origins[t] == s.triangle; t++ {
 				if holds(next, t, s.at) {
 					inside = append(inside, spot{t, s.at, s.halvings})
@@ -99,7 +105,7 @@ func (trouble Trouble) spots(m *mesh.Mesh) (spots []spot) {
 	for _, l := range trouble.Rough {
 		if l.Level > 0 || l.Rough {
 			x, y := l.On(m).Map(0.31, 0.37)
-			n, h := min(int(-math.Log2(l.Scale())+0.5)-1, forRough), space.Triangle(m, l.Triangle).Diameter()
+			n, h := min(int(-math.Log2(l.Scale())+0.5)-1, forRough), space.Extent(m, space.Triangle(m, l.Triangle))
 			if width := trouble.Channel(l, h/2); width < h {
 				n = max(n, int(math.Ceil(math.Log2(2*h/width))))
 			}
@@ -115,7 +121,7 @@ func holds(m *mesh.Mesh, t int, p mesh.Point) bool {
 }
 
 func rimTriangles(m *mesh.Mesh) []int {
-	triangles, _ := m.PartEdges(mesh.Everywhere)
+	triangles := m.CurvedEdges()
 	for i, e := range triangles {
 		triangles[i] = m.EdgeTriangles(e)[0]
 	}

@@ -39,7 +39,7 @@ func blame(m *mesh.Mesh, e Errors, trouble Trouble) []float64 {
 // elsewhere. By duality that is how badly the triangle approximates the flux of a
 // solution with smooth data, which has the problem's corners and rough coefficients.
 func influence(m *mesh.Mesh, trouble Trouble) []float64 {
-	length, weights := math.Sqrt(m.Area()), make([]float64, m.NumTriangles())
+	length, weights := space.Side(m, m.Area()), make([]float64, m.NumTriangles())
 	parallel.Do(len(weights), 256, func(lo, hi int) {
 		for t := lo; t < hi; t++ {
 			shape := space.Triangle(m, t)
@@ -51,11 +51,11 @@ func influence(m *mesh.Mesh, trouble Trouble) []float64 {
 					nearest, exponent = d, c.Exponent
 				}
 			}
-			h, r := math.Sqrt(2*shape.Area())/length, math.Sqrt(nearest)/length
+			h, r := space.Side(m, 2*shape.Area())/length, math.Sqrt(nearest)/length
 			weights[t] = h * h * (1 + math.Pow(r, exponent-2)*min(1, h/r))
 		}
 	})
-	rough := func(t int) { weights[t] = max(weights[t], math.Sqrt(2*space.Triangle(m, t).Area())/length) }
+	rough := func(t int) { weights[t] = max(weights[t], space.Side(m, 2*space.Triangle(m, t).Area())/length) }
 	for _, l := range trouble.Rough {
 		if l.Level > 0 {
 			rough(l.Triangle)
@@ -75,7 +75,7 @@ const mostCuts = 5
 
 // cutsFor returns how often to bisect each triangle so that the error falls to the
 // target with the fewest triangles, which then have equal shares. It supposes
-// that the error is of the given order in their size.
+// that the error is of the given Plan.Order.
 func cutsFor(shares []float64, target float64, order int) []int {
 	cuts, logs := make([]int, len(shares)), make([]float64, len(shares))
 	lo, hi := math.Inf(1), math.Inf(-1)

@@ -12,7 +12,7 @@ const Margin = 0.85
 
 // Plan leads a sequence of meshes to a goal.
 type Plan struct {
-	Order int // of the error in the size of the triangles
+	Order int // a cut divides the square of the error by two to this power
 
 	rounds []round
 	needed float64

@@ -1,6 +1,11 @@
 package element
 
-import "sync"
+import (
+	"fmt"
+	"sync"
+
+	"github.com/fpklab/fpklab/fpk/internal/dense"
+)
 
 // Upper bounds on the sizes of a Mixed, for arrays on the stack.
 const (
@@ -23,6 +28,7 @@ func (v Vector) At(r, s float64) (vr, vs float64) { return Value(v[0], r, s), Va
 // then the means of the dot products with Interior. The Piola map J w / det J
 // carries the basis to a triangle and keeps the moments on its edges.
 type Mixed struct {
+	Name               string
 	Degree, FluxDegree int
 	Scalar, Edge, Flux int // unknowns for u, on one edge, and for the flux
 	Basis              []Vector
@@ -35,12 +41,12 @@ var (
 	RT0   = sync.OnceValue(func() *Mixed { return raviartThomas(0) })
 	RT1   = sync.OnceValue(func() *Mixed { return raviartThomas(1) })
 	RT2   = sync.OnceValue(func() *Mixed { return raviartThomas(2) })
-	BDM1  = sync.OnceValue(func() *Mixed { return newMixed(0, 1, 2, full(1, 1), nil) })
-	BDM2  = sync.OnceValue(func() *Mixed { return newMixed(1, 2, 3, full(2, 2), rigidMotions()) })
+	BDM1  = sync.OnceValue(func() *Mixed { return newMixed("BDM1", 0, 1, 2, full(1, 1), nil) })
+	BDM2  = sync.OnceValue(func() *Mixed { return newMixed("BDM2", 1, 2, 3, full(2, 2), rigidMotions()) })
 	BDFM2 = sync.OnceValue(func() *Mixed {
 		// The fields of BDM2 whose normal components are linear on each edge.
 		b := BDM2().Basis
-		return newMixed(1, 2, 2, []Vector{b[0], b[1], b[3], b[4], b[6], b[7], b[9], b[10], b[11]}, rigidMotions())
+		return newMixed("BDFM2", 1, 2, 2, []Vector{b[0], b[1], b[3], b[4], b[6], b[7], b[9], b[10], b[11]}, rigidMotions())
 	})
 )
 
@@ -53,7 +59,7 @@ func raviartThomas(k int) *Mixed {
 			Expand(n, func(r, s float64) float64 { return s * monomials(r, s)[i] }),
 		})
 	}
-	return newMixed(k, k+1, k+1, span, full(k-1, k-1))
+	return newMixed(fmt.Sprint("RT", k), k, k+1, k+1, span, full(k-1, k-1))
 }
 
 // full returns a basis of P_degree², written with the polynomials of degree within.
@@ -77,16 +83,18 @@ func rigidMotions() []Vector {
 	})
 }
 
-func newMixed(degree, fluxDegree, edge int, span, interior []Vector) *Mixed {
+func (m *Mixed) String() string { return m.Name }
+
+func newMixed(name string, degree, fluxDegree, edge int, span, interior []Vector) *Mixed {
 	n := len(span)
-	m := &Mixed{Degree: degree, FluxDegree: fluxDegree, Scalar: Dim(degree), Edge: edge, Flux: n, Interior: interior}
+	m := &Mixed{Name: name, Degree: degree, FluxDegree: fluxDegree, Scalar: Dim(degree), Edge: edge, Flux: n, Interior: interior}
 	dual := make([]float64, n*n)
 	for i, v := range span {
 		row := dual[i*n : (i+1)*n]
 		m.EdgeMoments(v.At, row)
 		m.InteriorMoments(v, row[3*edge:])
 	}
-	if !Invert(n, dual) {
+	if !dense.Invert(n, dual) {
 		panic("element: the degrees of freedom do not determine the flux")
 	}
 	m.Divergence = make([]float64, m.Scalar*n)

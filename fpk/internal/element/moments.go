@@ -1,6 +1,10 @@
 package element
 
-import "sync"
+import (
+	"sync"
+
+	"github.com/fpklab/fpklab/fpk/internal/dense"
+)
 
 // Sextics is the dimension of the polynomials of degree 6, which hold the product
 // of any two fluxes.
@@ -40,7 +44,7 @@ var fromMoments = sync.OnceValue(func() []float64 {
 			powers[k*Sextics+q] = v
 		}
 	}
-	if !Invert(Sextics, powers) {
+	if !dense.Invert(Sextics, powers) {
 		panic("element: the lattice does not determine a polynomial")
 	}
 	return powers

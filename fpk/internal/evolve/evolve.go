@@ -1,11 +1,7 @@
-// Package evolve integrates ∂^α u + L u = f in time. It knows vectors and a
-// resolvent (s + L)⁻¹, and nothing of what they stand for.
-//
-// The problem is linear, so it is split into terms: the initial vector, and a
-// few products of a fixed vector with a signal in time, to which each input is
-// compressed. Each term gets its own small Krylov space, on which the time
-// scheme runs. Where that fails or does not pay, the scheme runs on the full
-// system.
+// Package evolve integrates ψ(∂t) (u - G) + L u = f in time. It joins the time
+// schemes of package clock, the compression of data of package sampling, and the
+// small spaces of package reduced. Where those fail or do not pay, the scheme runs
+// on the full system.
 package evolve
 
 import (
@@ -14,155 +10,137 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
-	"github.com/fpklab/fpklab/fpk/internal/scan"
+	"github.com/fpklab/fpklab/fpk/internal/clock"
+	"github.com/fpklab/fpklab/fpk/internal/dense"
+	"github.com/fpklab/fpklab/fpk/internal/reduced"
+	"github.com/fpklab/fpklab/fpk/internal/sampling"
 )
-
-// Resolvent solves (s + L) u = b for one shift s.
-type Resolvent interface {
-	// Solve finds the state xs[i] for each load bs[i]. On entry the states are
-	// zero, unless preset is true: then they hold the constraints.
-	Solve(ctx context.Context, xs, bs [][]float64, preset bool) error
-}
-
-// System is the operator L. A state is u, of length Size, followed by whatever
-// else the resolvent finds that is linear in its data. The Euclidean norm of u
-// is the one in which errors are measured.
-type System struct {
-	Size, StateSize int
-	Factor          func(ctx context.Context, shift float64) (Resolvent, error)
-	Conserved       []float64 // if not nil, its dot product with any L u is zero
-	SlowRate        float64   // a rough estimate of the least eigenvalue that is not zero
-	NoiseRate       float64   // how far round-off may move the small eigenvalues
-}
-
-// Kind says how an input enters the equation.
-type Kind int
-
-const (
-	Source     Kind = iota // as f
-	Rate                   // as g, with f = I^(1-α) g; it may grow like t^(α-1) at 0
-	Constraint             // through the state that is handed to the resolvent
-	initial
-)
-
-// Input is data that depends on time.
-type Input struct {
-	Name string // for errors
-	Kind Kind
-	Size int
-	// Sample writes the data at time t to dst. It must be safe for concurrent use.
-	Sample func(ctx context.Context, t float64, dst []float64) error
-	// Embed adds a sample to a load, or for a Constraint to a state. If it is
-	// nil, a sample is a load.
-	Embed func(sample, dst []float64)
-	// Sketch, if not nil, is a cheaper view of the same data with about the same
-	// norm. It stands for the data if they are Smooth at the times that span it.
-	Sketch *Input
-	Smooth func(ctx context.Context, t float64) (bool, error)
-	// Events are the sudden changes that a run exact in time must not step over.
-	Events []scan.Event
-	// Review, if not nil, is told by such a run of times that span the samples. It
-	// may return a better Sample, with which they are taken again.
-	Review func(ctx context.Context, times []float64) (better func(ctx context.Context, t float64, dst []float64) error, err error)
-}
 
 // Problem is one run.
 type Problem struct {
-	System
-	Alpha, T float64
-	Initial  []float64
-	Inputs   []Input
+	reduced.System
+	Symbol  clock.Symbol
+	T       float64
+	Initial []float64
+	Inputs  []sampling.Input
+	Driving *Driving // if L changes with time
 
-	Order    int  // 1 for backward Euler, 2 for BDF2, 0 for exact in time
-	Steps    int  // ignored when exact in time
+	Scheme   *clock.Scheme // nil for exact in time
+	Steps    int
 	Plain    bool // step on the full system, and sum the history directly
 	Memory   float64
 	Progress func(fraction float64)
 
 	Tolerance float64 // of the reduction, relative; 0 stands for Precision
-	Earliest  float64 // the fraction of T from which a run exact in time is right; at most Window
+	Earliest  float64 // the fraction of T from which a run exact in time is right; at most clock.Window
 	MaxBasis  int     // of one term, and the rank of one input, if it is to be less than usual
 }
 
 // Precision is the usual relative error of a reduction.
 const Precision = 1e-10
 
-// MemoryError says that a run needs more than Problem.Memory bytes.
-type MemoryError struct {
-	Need float64
-	For  string
-}
-
-func (e *MemoryError) Error() string { return fmt.Sprintf("%s needs %.3g bytes", e.For, e.Need) }
-
-var (
-	// ErrIrreducible says that no small basis represents the solution.
-	ErrIrreducible = errors.New("no small basis represents the solution")
-	// ErrOverflow says that the solution left the range of floating point.
-	ErrOverflow = errors.New("the solution overflows")
+const (
+	fewSteps = 10  // up to which stepping beats reduction
+	maxBasis = 400 // of one term, and the rank of one input
 )
-
-// fewSteps is the number of steps up to which stepping beats reduction.
-const fewSteps = 10
 
 // Run solves the problem.
 func Run(ctx context.Context, p Problem) (*Result, error) {
 	p.Tolerance = cmp.Or(p.Tolerance, Precision)
 	p.MaxBasis = min(cmp.Or(p.MaxBasis, maxBasis), maxBasis)
-	if p.Order == 0 {
-		return reduce(ctx, p, newContinuum(p.Alpha, p.T, min(cmp.Or(p.Earliest, Window), Window)), math.MaxInt)
+	if p.Scheme == nil {
+		return p.exactly(ctx)
 	}
-	c := newSteps(p.Alpha, p.T, p.Steps, p.Order)
-	c.smooth = len(p.Inputs) == 0
+	c := clock.NewSteps(p.Symbol, p.Scheme, p.T, p.Steps)
 	if !p.Plain && p.Steps > fewSteps {
-		budget := p.Steps*3/2 + 16
-		if steppingBytes(p) > p.Memory {
-			budget = math.MaxInt
-		}
-		r, err := reduce(ctx, p, c, budget)
-		if !errors.Is(err, ErrIrreducible) {
+		if r, err := p.inSteps(ctx, c); !errors.Is(err, sampling.ErrIrreducible) {
 			return r, err
 		}
 	}
-	return c.stepFull(ctx, p)
+	return p.stepFull(ctx, c)
 }
 
-// clock is a way to treat time.
-type clock interface {
-	// levels returns the number of time levels, and time each of them, from 0 to T.
-	levels() int
-	time(n int) float64
-	// shortest is the shortest time that the solution must be right for.
-	shortest() float64
-	// frequencies returns values of the symbol of ∂^α that matter at each scale of time.
-	frequencies() []complex128
-	// sample writes the input as a sum of vectors times signals.
-	sample(ctx context.Context, in Input, limit rankLimit, progress func(float64)) ([][]float64, []signal, error)
-	// solve runs the scheme on a small system. With checksOnly, the path may lack its levels.
-	solve(ctx context.Context, s *small, in signal, weight, tolerance float64, checksOnly bool) (*path, error)
-	// observe returns a combination of a path's columns at the time levels.
-	observe(p *path, weights []float64) []float64
-	// row returns a path's row at level n.
-	row(p *path, n int) []float64
-	// accumulate returns the fractional integral of order α of a combination of
-	// a path's columns, and that integral's derivative, at the time levels.
-	accumulate(p *path, weights []float64) (total, rate []float64)
+func (p Problem) exactly(ctx context.Context) (*Result, error) {
+	if p.Driving != nil {
+		return nil, fmt.Errorf("%s changes the equation with time: %w", p.Driving.Name, sampling.ErrIrreducible)
+	}
+	c := clock.NewContinuum(p.Symbol, p.T, min(cmp.Or(p.Earliest, clock.Window), clock.Window))
+	r, err := p.split(reduced.OnSpans(c), math.MaxInt, func(in sampling.Input, limit sampling.Limit, progress func(float64)) ([]sampling.Term, error) {
+		return sampling.OnSpans(ctx, c, in, limit, progress)
+	})
+	if err != nil {
+		return nil, err
+	}
+	s, err := reduced.Solve(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	return &Result{Solution: *s, continuum: c}, nil
 }
 
-// signal is a scalar function of time and the way in which it drives a term.
-type signal struct {
-	kind   Kind
-	values []float64 // at each step, or the Legendre coefficients on each span
-	spans  []span
+func (p Problem) inSteps(ctx context.Context, c *clock.Steps) (*Result, error) {
+	budget := p.Steps*3/2 + 16 // of solves, past which stepping is quicker
+	if p.Driving != nil {
+		budget *= solvesPerFactor
+	}
+	if p.steppingBytes(c) > p.Memory {
+		budget = math.MaxInt
+	}
+	r, err := p.split(reduced.OnSteps(c, len(p.Inputs) == 0), budget, func(in sampling.Input, limit sampling.Limit, progress func(float64)) ([]sampling.Term, error) {
+		return sampling.OnSteps(ctx, c, in, limit, progress)
+	})
+	if err != nil {
+		return nil, err
+	}
+	var s *reduced.Solution
+	if p.Driving != nil {
+		s, err = p.Driving.reduce(ctx, c, r)
+	} else {
+		s, err = reduced.Solve(ctx, r)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &Result{Solution: *s, steps: c}, nil
 }
 
-// path is the solution of a small system. Each row has the coordinates and
-// then the value of the signal, if that is a Constraint.
-type path struct {
-	width  int
-	levels []float64 // after steps: a row for each time level
-	checks []float64 // a row for each time at which the error is estimated
-	spans  []span    // when exact in time: polynomials on these spans,
-	pieces []float64 // with a row for each Legendre coefficient
+type sampler func(in sampling.Input, limit sampling.Limit, progress func(float64)) ([]sampling.Term, error)
+
+// split turns the initial vector and the inputs into terms. That counts as half
+// the work, if there are inputs.
+func (p Problem) split(time reduced.Time, budget int, sample sampler) (reduced.Problem, error) {
+	const leastBasis = 5 // of a term
+	r := reduced.Problem{System: p.System, Time: time, Tolerance: p.Tolerance, MaxBasis: p.MaxBasis, Budget: budget, Memory: p.Memory}
+	if err := r.CheckMemory(); err != nil {
+		return r, err
+	}
+	if dense.Norm(p.Initial) > 0 {
+		r.Terms = append(r.Terms, sampling.Term{Vector: slices.Clone(p.Initial), Signal: clock.Signal{Kind: clock.Initial}})
+	}
+	affordable := int(p.Memory / (8 * 8 * float64(p.Size+p.StateSize)))
+	limit, done := sampling.Limit{Rank: max(1, min(p.MaxBasis, budget/leastBasis, affordable)), Compression: p.Tolerance / 10}, 0.0
+	for i, in := range p.Inputs {
+		terms, err := sample(in, limit, func(fraction float64) {
+			done = max(done, 0.5*(float64(i)+fraction)/float64(len(p.Inputs)))
+			p.Progress(done)
+		})
+		if err != nil {
+			return r, err
+		}
+		for _, t := range terms {
+			if size := p.Size; in.Embed != nil {
+				if in.Kind.Constrains() {
+					size = p.StateSize
+				}
+				embedded := dense.Make(size)
+				in.Embed(t.Vector, embedded)
+				t.Vector = embedded
+			}
+			r.Terms = append(r.Terms, t)
+		}
+	}
+	r.Progress = func(fraction float64) { p.Progress(done + (1-done)*fraction) }
+	return r, nil
 }

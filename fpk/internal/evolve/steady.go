@@ -6,54 +6,62 @@ import (
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
+	"github.com/fpklab/fpklab/fpk/internal/reduced"
 )
 
 // ErrTooSlow says that some part of the solution relaxes no faster than round-off.
 var ErrTooSlow = errors.New("the relaxation is too slow")
 
-// Steady returns the state that the solution tends to when the inputs keep
-// their values at p.T. What they add to a conserved quantity is taken for an error
-// of quadrature, and removed.
-func Steady(ctx context.Context, p Problem) ([]float64, error) {
+// Steady solves (decay + L) u = f, where the inputs, which are sources and
+// constraints, have their values at p.T and decay is ψ(0). If that is 0, what they
+// add to a conserved quantity is taken for an error of quadrature, and removed.
+func Steady(ctx context.Context, p Problem, decay float64) ([]float64, error) {
+	const (
+		usable     = 1e-3 // the most round-off that a steady state may have
+		aboveNoise = 100  // the least shift for a singular L, in units of its round-off
+		longSteps  = 14   // of backward Euler, each of which gains at least a digit
+	)
 	load, preset := make([]float64, p.Size), make([]float64, p.StateSize)
 	for _, in := range p.Inputs {
 		sample := make([]float64, in.Size)
 		if err := in.Sample(ctx, p.T, sample); err != nil {
 			return nil, err
 		}
-		if in.Kind == Constraint {
-			in.embed(sample, preset)
+		if in.Kind.Constrains() {
+			in.AddTo(sample, preset)
 		} else {
-			in.embed(sample, load)
+			in.AddTo(sample, load)
 		}
 	}
-	shift := 0.0
-	if p.Conserved != nil {
-		dense.Axpy(-dense.Dot(p.Conserved, load)/dense.Dot(p.Conserved, p.Conserved), p.Conserved, load)
-		shift = 100 * p.NoiseRate
+	pace, mass, x := 0.0, 0.0, make([]float64, p.Size)
+	if w := p.Conserved; w != nil {
+		added := dense.Dot(w, load) + p.Inflow(preset)
+		if pace, mass = aboveNoise*p.NoiseRate, added/decay; decay == 0 {
+			dense.Axpy(-added/dense.Dot(w, w), w, load)
+			mass, x = dense.Dot(w, p.Initial), p.Initial
+		}
 	}
-	s, err := newSolver(ctx, p.System, shift)
+	s, err := reduced.NewSolver(ctx, p.System, decay+pace)
 	if err != nil {
 		return nil, err
 	}
-	if roundOff, err := s.sensitivity(ctx, 0); err != nil {
+	if roundOff, err := s.Sensitivity(ctx, decay); err != nil {
 		return nil, err
-	} else if !(roundOff < 1e-3) {
+	} else if !(roundOff < usable) {
 		return nil, ErrTooSlow
 	}
 	if p.Conserved == nil {
-		return preset, s.solve(ctx, [][]float64{preset}, [][]float64{load}, true)
+		return preset, s.Solve(ctx, [][]float64{preset}, [][]float64{load}, true)
 	}
-	// Long steps of backward Euler, each of which gains at least a digit.
-	x, mass := p.Initial, s.mass(p.Initial)
-	for range 14 {
+	constrained := dense.Norm(preset) > 0
+	for range longSteps {
 		b := slices.Clone(load)
-		dense.Axpy(shift, x[:p.Size], b)
-		x = make([]float64, p.StateSize)
-		if err := s.solve(ctx, [][]float64{x}, [][]float64{b}, false); err != nil {
+		dense.Axpy(pace, x[:p.Size], b)
+		x = slices.Clone(preset)
+		if err := s.Solve(ctx, [][]float64{x}, [][]float64{b}, constrained); err != nil {
 			return nil, err
 		}
-		s.setMass(x, mass)
+		s.SetMass(x, mass)
 	}
 	return x, nil
 }

@@ -24,9 +24,11 @@ var (
 	orderings   = map[weak.Pointer[mesh.Mesh]]*ordering{}
 )
 
-func analyze(ctx context.Context, m *mesh.Mesh) (*sparse.Symbolic, error) {
+// shared returns the ordering for a mesh with no periodic sides.
+func shared(m *mesh.Mesh) *ordering {
 	key := weak.Make(m)
 	orderingsMu.Lock()
+	defer orderingsMu.Unlock()
 	o := orderings[key]
 	if o == nil {
 		o = new(ordering)
@@ -37,23 +39,25 @@ func analyze(ctx context.Context, m *mesh.Mesh) (*sparse.Symbolic, error) {
 			delete(orderings, key)
 		}, key)
 	}
-	orderingsMu.Unlock()
+	return o
+}
 
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	if o.symbolic != nil {
-		return o.symbolic, nil
+func (o *Operator) analyze(ctx context.Context) (_ *sparse.Symbolic, err error) {
+	o.ordering.mu.Lock()
+	defer o.ordering.mu.Unlock()
+	if o.ordering.symbolic != nil {
+		return o.ordering.symbolic, nil
 	}
-	n := m.NumTriangles()
-	p := sparse.Pattern{Nodes: m.NumEdges(), Elements: make([][3]int32, n), Centres: make([][2]float64, n)}
-	for t := range n {
-		edges, c := m.TriangleEdges(t), m.Corners(t)
-		p.Elements[t] = [3]int32{int32(edges[0]), int32(edges[1]), int32(edges[2])}
-		p.Centres[t] = [2]float64{(c[0].X + c[1].X + c[2].X) / 3, (c[0].Y + c[1].Y + c[2].Y) / 3}
+	n := len(o.links)
+	p := sparse.Pattern{Nodes: o.nodeCount, Elements: make([][3]int32, n), Centres: make([][2]float64, n)}
+	for t, l := range o.links {
+		c := o.Mesh.Corners(t)
+		if p.Elements[t], p.Centres[t] = l.node, [2]float64{(c[0].X + c[1].X + c[2].X) / 3, (c[0].Y + c[1].Y + c[2].Y) / 3}; o.Mesh.Dimension() == 1 {
+			p.Centres[t] = [2]float64{float64(t ^ 1)}
+		}
 	}
-	var err error
-	o.symbolic, err = sparse.Analyze(ctx, p)
-	return o.symbolic, err
+	o.ordering.symbolic, err = sparse.Analyze(ctx, p)
+	return o.ordering.symbolic, err
 }
 
 // Bytes estimates the memory that an operator and one resolvent need. The

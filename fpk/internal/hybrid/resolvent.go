@@ -23,7 +23,7 @@ type Resolvent struct {
 	shift float64
 	lu    *sparse.LU
 	// inner holds, for each triangle, 1/sqrt(area) and then the inverse of the
-	// matrix of s u + div σ for λ = 0.
+	// matrix of (s + r) u + div σ for λ = 0.
 	inner []float64
 	sides [][]float64 // scratch: moments from the second side of each edge
 
@@ -36,7 +36,7 @@ type Resolvent struct {
 // Factor returns the resolvent for the shift s ≥ 0. For s = +Inf, Solve keeps
 // u as it is and finds the λ that belongs to it.
 func (o *Operator) Factor(ctx context.Context, s float64) (*Resolvent, error) {
-	symbolic, err := analyze(ctx, o.Mesh)
+	symbolic, err := o.analyze(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -46,6 +46,8 @@ func (o *Operator) Factor(ctx context.Context, s float64) (*Resolvent, error) {
 	r.lu, err = symbolic.Factor(ctx, e.Edge, func(t int, dst []float64) {
 		if !r.condense(t, dst) {
 			singular.Store(true)
+		} else if o.links[t].open {
+			o.addLeaks(t, dst)
 		}
 	})
 	switch {
@@ -89,7 +91,10 @@ func (r *Resolvent) condense(t int, dst []float64) bool {
 				inverse[a*nu+b] = div[a]
 			}
 		}
-		if !element.Invert(nu, inverse) {
+		if r.reaction != nil {
+			dense.Axpy(1, r.reactionOn(t), inverse)
+		}
+		if !dense.Invert(nu, inverse) {
 			clear(dst)
 			return false
 		}
@@ -130,7 +135,7 @@ func (r *Resolvent) condense(t int, dst []float64) bool {
 }
 
 // Solve finds the state xs[i] for the load bs[i]. On entry xs[i] is zero,
-// unless preset is true: then it may hold boundary values and a frozen flux.
+// unless preset is true: then it may hold boundary values, feeds and a flux.
 //
 // Poor pivots belong to the matrix and not to the load, so the residual is
 // checked on the first calls and on every eighth, and on all once one of them
@@ -259,6 +264,9 @@ func (r *Resolvent) residual(x, b []float64) float64 {
 			defect := r.defect[t*nu:][:nu]
 			multiply(-root, e.Divergence, flux[:nf], defect)
 			sum.balance += root * terms
+			if r.reaction != nil {
+				dense.MulVecAdd(nu, nu, -1, r.reactionOn(t), nu, unknowns[:nu], defect)
+			}
 			for a, v := range b[t*nu:][:nu] {
 				defect[a] += v - r.shift*unknowns[a]
 				sum.defect += math.Abs(defect[a])
@@ -267,6 +275,7 @@ func (r *Resolvent) residual(x, b []float64) float64 {
 		}
 		pieces[lo/grain] = sum
 	})
+	r.subtractLeaks(x, jumps)
 	jump := parallel.Sum(len(jumps), 1<<15, func(lo, hi int) (sum float64) {
 		for i := lo; i < hi; i++ {
 			jumps[i] += r.sides[0][i]

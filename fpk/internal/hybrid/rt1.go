@@ -52,7 +52,7 @@ func (r *Resolvent) loadRT1(lo, hi int, b, first, second []float64) {
 			if l.second[k] {
 				side = 1
 			}
-			to := (*[2]float64)(sides[side][2*int(l.edge[k]):])
+			to := (*[2]float64)(sides[side][2*int(l.node[k]):])
 			to[0] = u0*g[2*k] + u1*g[8+2*k] + u2*g[16+2*k]
 			to[1] = (u0*g[2*k+1] + u1*g[9+2*k] + u2*g[17+2*k]) * l.turn(k)
 		}
@@ -66,7 +66,7 @@ func (r *Resolvent) recoverRT1(lo, hi int, b, lambda, u []float64) {
 		r.fetch(t, 24, 72)
 		l, inner, load := &r.links[t], (*[10]float64)(r.inner[10*t:]), (*[3]float64)(b[3*t:])
 		g := (*rt1Fluxes)(r.local[t*r.rows*8:])
-		e0, e1, e2 := lambda[2*int(l.edge[0]):][:2], lambda[2*int(l.edge[1]):][:2], lambda[2*int(l.edge[2]):][:2]
+		e0, e1, e2 := lambda[2*int(l.node[0]):][:2], lambda[2*int(l.node[1]):][:2], lambda[2*int(l.node[2]):][:2]
 		x0, x1, x2, x3, x4, x5 := e0[0], e0[1]*l.turn(0), e1[0], e1[1]*l.turn(1), e2[0], e2[1]*l.turn(2)
 		var d0, d1, d2 float64
 		for i := range 8 {

@@ -39,7 +39,7 @@ func leastSquares(points element.Rule) func(functional, weights []float64) {
 	}
 	gram := make([]float64, quartics*quartics)
 	dense.TMulAdd(quartics, quartics, len(points), 1, values, quartics, values, quartics, gram, quartics)
-	if !element.Invert(quartics, gram) {
+	if !dense.Invert(quartics, gram) {
 		panic("medium: the points do not determine a quartic")
 	}
 	return func(functional, weights []float64) {

@@ -4,12 +4,10 @@
 package medium
 
 import (
+	"cmp"
 	"fmt"
 	"math"
-	"slices"
 
-	"github.com/fpklab/fpklab/fpk/internal/element"
-	"github.com/fpklab/fpklab/fpk/internal/hybrid"
 	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/fpk/mesh"
 	"github.com/fpklab/fpklab/internal/float"
@@ -17,9 +15,18 @@ import (
 
 // Medium holds the coefficients of a problem, any of which may be nil, on a mesh.
 type Medium struct {
-	Mesh                   *mesh.Mesh
-	Diffusivity, Potential func(x, y float64) float64
-	Force                  func(x, y float64) (fx, fy float64)
+	Mesh                             *mesh.Mesh
+	Diffusivity, Potential, Reaction func(x, y float64) float64
+	Tensor                           func(x, y float64) (xx, xy, yy float64)
+	Force                            func(x, y float64) (fx, fy float64)
+	ForceName                        string // for errors, unless it is Problem.Force
+	// Probe is a force that is not integrated, but for which the quadrature must do too.
+	Probe func(x, y float64) (fx, fy float64)
+}
+
+// Uniform reports whether there are no coefficients.
+func (p *Medium) Uniform() bool {
+	return p.Diffusivity == nil && p.Tensor == nil && p.Force == nil && p.Probe == nil && p.Potential == nil && p.Reaction == nil
 }
 
 const (
@@ -35,118 +42,64 @@ const (
 // by about a third.
 func (p *Medium) weak(kappa float64) float64 { return kappa / 3 / space.Diameter(p.Mesh) }
 
-func (p *Medium) kappa(x, y float64) (float64, error) {
-	if p.Diffusivity == nil {
-		return 1, nil
+// weakRate is a reaction that is as weak.
+func (p *Medium) weakRate(kappa float64) float64 { return p.weak(kappa) / space.Diameter(p.Mesh) }
+
+// resistance returns the entries xx, xy and yy of 1/κ, and the least eigenvalue of κ.
+func (p *Medium) resistance(x, y float64) (r [3]float64, kappa float64, err error) {
+	if p.Tensor != nil {
+		xx, xy, yy := p.Tensor(x, y)
+		// The entries are scaled, lest their products leave the range of floating point.
+		trace := xx + yy
+		a, b, c := xx/trace, xy/trace, yy/trace
+		det := a*c - b*b
+		if !(trace > 0 && det > 1e-15) || !float.Finite(trace) {
+			return r, 0, fmt.Errorf("Problem.DiffusionTensor returned xx = %v, xy = %v, yy = %v at (x, y) = (%.6g, %.6g); it must be finite and positive definite, with xx > 0 and xx·yy > xy²", xx, xy, yy, x, y)
+		}
+		scale := 1 / (det * trace)
+		return [3]float64{c * scale, -b * scale, a * scale}, trace * det / (0.5 + math.Sqrt(max(0.25-det, 0))), nil
 	}
-	kappa := p.Diffusivity(x, y)
-	if !(kappa > 0) || !float.Finite(kappa) {
-		return 0, fmt.Errorf("Problem.Diffusivity %w; it must be positive and finite", space.NotFinite{Value: kappa, X: x, Y: y})
+	if kappa = 1; p.Diffusivity != nil {
+		if kappa = p.Diffusivity(x, y); !(kappa > 0) || !float.Finite(kappa) {
+			return r, 0, fmt.Errorf("Problem.Diffusivity %w; it must be positive and finite", space.NotFinite{Value: kappa, X: x, Y: y})
+		}
 	}
-	return kappa, nil
+	return [3]float64{1 / kappa, 0, 1 / kappa}, kappa, nil
 }
+
+// Resistance returns the entries xx, xy and yy of 1/κ, or NaN where κ is not valid.
+func (p *Medium) Resistance(x, y float64) [3]float64 {
+	r, _, err := p.resistance(x, y)
+	if err != nil {
+		return [3]float64{math.NaN(), math.NaN(), math.NaN()}
+	}
+	return r
+}
+
+// Varies reports whether there is a diffusivity.
+func (p *Medium) Varies() bool { return p.Diffusivity != nil || p.Tensor != nil }
 
 func (p *Medium) force(x, y float64) (fx, fy float64, err error) {
 	if p.Force == nil {
 		return 0, 0, nil
 	}
 	if fx, fy = p.Force(x, y); !float.Finite(fx) || !float.Finite(fy) {
-		return 0, 0, fmt.Errorf("Problem.Force %w", space.Finite(fx, fy, x, y))
+		return 0, 0, fmt.Errorf("%s %w", cmp.Or(p.ForceName, "Problem.Force"), space.Finite(fx, fy, x, y))
 	}
 	return fx, fy, nil
 }
 
+func (p *Medium) reaction(x, y float64) (float64, error) {
+	if p.Reaction == nil {
+		return 0, nil
+	}
+	rate := p.Reaction(x, y)
+	if !(rate >= 0) || !float.Finite(rate) {
+		return 0, fmt.Errorf("Problem.Reaction %w; it is a rate of loss, which must be finite and not negative", space.NotFinite{Value: rate, X: x, Y: y})
+	}
+	return rate, nil
+}
+
 func badPotential(x, y float64) error {
 	return fmt.Errorf("Problem.Potential is NaN or infinite near (x, y) = (%.6g, %.6g)", x, y)
-}
-
-// Sampler returns the function that evaluates κ and F on one triangle. It calls
-// them rough if they do not predict what is found in the triangle's corners.
-func (p *Medium) Sampler() func(t element.Triangle, c *hybrid.Coefficients) error {
-	weak, fit := p.weak(1), predictions()
-	return func(t element.Triangle, c *hybrid.Coefficients) (err error) {
-		var xs, ys [nodes + 3]float64
-		for q, node := range fit.points {
-			xs[q], ys[q] = t.Map(node.R, node.S)
-		}
-		c.Rough = false
-		for q := range nodes {
-			if p.Diffusivity == nil {
-				c.Kappa[q] = 1
-			} else if c.Kappa[q], err = p.kappa(xs[q], ys[q]); err != nil {
-				return err
-			}
-			if c.Fx[q], c.Fy[q], err = p.force(xs[q], ys[q]); err != nil {
-				return err
-			}
-		}
-		least := weak * c.Kappa[0]
-		for k := range 3 {
-			x, y, row := xs[nodes+k], ys[nodes+k], &fit.corner[k]
-			if p.Diffusivity != nil {
-				resistance := 0.0
-				for q, w := range row {
-					resistance += w / c.Kappa[q]
-				}
-				c.Rough = c.Rough || math.Abs(resistance*p.Diffusivity(x, y)-1) > smooth
-			}
-			if p.Force != nil {
-				fx, fy := p.Force(x, y)
-				c.Rough = c.Rough || math.Abs(dot(row, &c.Fx)-fx)+math.Abs(dot(row, &c.Fy)-fy) > smooth*(math.Abs(fx)+math.Abs(fy)+least)
-			}
-		}
-		if p.Potential == nil {
-			return nil
-		}
-		var gx, gy [nodes]float64
-		step := 0.004 * 2 * t.Area() / t.Diameter() // keeps the differences inside the triangle
-		for q := range nodes {
-			if gx[q], gy[q] = p.gradient(xs[q], ys[q], step); !float.Finite(gx[q]) || !float.Finite(gy[q]) {
-				return badPotential(xs[q], ys[q])
-			}
-			c.Fx[q], c.Fy[q] = c.Fx[q]-gx[q], c.Fy[q]-gy[q]
-		}
-		// Along each edge the gradient must add up to the potential's difference.
-		var v [3]float64
-		for k := range v {
-			v[k] = p.Potential(xs[nodes+k], ys[nodes+k])
-		}
-		scale := max(v[0], v[1], v[2]) - min(v[0], v[1], v[2]) + least*t.Diameter()
-		for k := range 3 {
-			i, j := (k+1)%3, (k+2)%3
-			rise := dot(&fit.edge[k], &gx)*(xs[nodes+j]-xs[nodes+i]) + dot(&fit.edge[k], &gy)*(ys[nodes+j]-ys[nodes+i])
-			c.Rough = c.Rough || math.Abs(rise-(v[j]-v[i])) > smooth/10*scale
-		}
-		return nil
-	}
-}
-
-func dot(a, b *[nodes]float64) (sum float64) {
-	for i, v := range a {
-		sum += v * b[i]
-	}
-	return sum
-}
-
-// Stabilizing returns how often to bisect each triangle so that drift dominates
-// diffusion less within it.
-func (p *Medium) Stabilizing() []int {
-	cuts, sample := make([]int, p.Mesh.NumTriangles()), p.Sampler()
-	var c hybrid.Coefficients
-	peclets := make([]float64, len(cuts))
-	for t := range cuts {
-		shape := space.Triangle(p.Mesh, t)
-		if sample(shape, &c) == nil {
-			for q, kappa := range c.Kappa {
-				peclets[t] = max(peclets[t], math.Hypot(c.Fx[q], c.Fy[q])*shape.Diameter()/(2*kappa))
-			}
-		}
-	}
-	worst := slices.Max(peclets)
-	for t, peclet := range peclets {
-		if peclet >= worst/2 {
-			cuts[t] = 2
-		}
-	}
-	return cuts
 }

@@ -13,8 +13,10 @@ import (
 // that reach twice step from (x, y).
 func (p *Medium) gradient(x, y, step float64) (gx, gy float64) {
 	v, hx, hy := p.Potential, (x+step)-x, (y+step)-y // the steps that floating point really takes
-	return (8*(v(x+hx, y)-v(x-hx, y)) - (v(x+2*hx, y) - v(x-2*hx, y))) / (12 * hx),
-		(8*(v(x, y+hy)-v(x, y-hy)) - (v(x, y+2*hy) - v(x, y-2*hy))) / (12 * hy)
+	if gx = (8*(v(x+hx, y)-v(x-hx, y)) - (v(x+2*hx, y) - v(x-2*hx, y))) / (12 * hx); p.Mesh.Dimension() == 1 {
+		return gx, 0
+	}
+	return gx, (8*(v(x, y+hy)-v(x, y-hy)) - (v(x, y+2*hy) - v(x, y-2*hy))) / (12 * hy)
 }
 
 // Offset returns the least size of the potential, if that is so large that its

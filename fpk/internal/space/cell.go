@@ -96,7 +96,10 @@ func (c Cell) Scatter(m *mesh.Mesh, seed int) (rule [21]element.Node) {
 	placed := c.On(m)
 	lo, _ := m.Bounds()
 	x, y := placed.Map(1.0/3, 1.0/3)
-	size := min(finest*Diameter(m), 2*placed.Diameter())
+	size := min(finest*Diameter(m), 2*Extent(m, placed))
+	if m.Dimension() == 1 {
+		y *= Diameter(m)
+	}
 	x, y = (x-lo.X)/size+float64(seed), (y-lo.Y)/size
 	for k := range rule {
 		_, r := math.Modf(0.7548777*x + 0.5698403*y + float64(k)/points)

@@ -2,6 +2,7 @@ package space
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -25,6 +26,9 @@ func Norm(components ...Function) (norm float64) {
 func Distance(ctx context.Context, components []Function, g func(x, y float64) (a, b float64)) (float64, error) {
 	m, n := components[0].Mesh, element.Dim(components[0].Degree)
 	table := Probed.Table(n, false)
+	if plane := g; m.Dimension() == 1 {
+		g = func(x, _ float64) (float64, float64) { a, _ := plane(x, 0); return a, 0 }
+	}
 	squares, _, err := Subdivision{
 		Mesh: m, Search: 128, Depth: 3, Finest: finest, Budget: 1 << 17, Width: 1,
 		Tolerance: 1e-3, Noise: 1e-12 * Norm(components...) / math.Sqrt(m.Area()),
@@ -75,6 +79,9 @@ func Between(fs, gs []Function) (float64, error) {
 		}
 		return norm, nil
 	}
+	if fs[0].Mesh.Dimension() != gs[0].Mesh.Dimension() {
+		return 0, errors.New("one mesh is an interval and the other is plane")
+	}
 	if fs[0].Mesh.NumTriangles() < gs[0].Mesh.NumTriangles() {
 		fs, gs = gs, fs
 	}
@@ -124,7 +131,9 @@ func intersect(shape element.Triangle, m *mesh.Mesh, met []int, visit func(t int
 	met = met[:0]
 	for _, node := range element.Degree5 {
 		if t, ok := m.LocateStrictly(shape.Map(node.R, node.S)); ok {
-			met = append(met, t)
+			if met = append(met, t); m.Dimension() == 1 {
+				met = append(met, t+1)
+			}
 			break
 		}
 	}

@@ -3,6 +3,7 @@
 package space
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -35,10 +36,19 @@ func Triangle(m *mesh.Mesh, t int) element.Triangle {
 	return element.Through(c[0].X, c[0].Y, c[1].X, c[1].Y, c[2].X, c[2].Y)
 }
 
-// Diameter returns the diagonal of the mesh's bounding box.
+// Diameter returns the diagonal of the mesh's bounding box, or an interval's length.
 func Diameter(m *mesh.Mesh) float64 {
 	lo, hi := m.Bounds()
+	if m.Dimension() == 1 {
+		return hi.X - lo.X
+	}
 	return math.Hypot(hi.X-lo.X, hi.Y-lo.Y)
+}
+
+// EdgeLength returns the length of an edge.
+func EdgeLength(m *mesh.Mesh, edge int) float64 {
+	a, b := m.Point(m.Edge(edge)[0]), m.Point(m.Edge(edge)[1])
+	return math.Hypot(b.X-a.X, b.Y-a.Y)
 }
 
 // NotFinite reports that a function returned NaN or an infinity.
@@ -46,6 +56,14 @@ type NotFinite struct{ Value, X, Y float64 }
 
 func (e NotFinite) Error() string {
 	return fmt.Sprintf("returned %v at (x, y) = (%.6g, %.6g)", e.Value, e.X, e.Y)
+}
+
+// Named says which function an error of the kind NotFinite is about.
+func Named(name string, err error) error {
+	if errors.As(err, new(NotFinite)) {
+		return fmt.Errorf("%s %w", name, err)
+	}
+	return err
 }
 
 // Finite returns a NotFinite unless both a and b are finite.
@@ -68,6 +86,9 @@ func (f Function) On(t int) []float64 {
 // Value returns the polynomial of triangle t at (x, y).
 func (f Function) Value(t int, x, y float64) float64 {
 	shape := Triangle(f.Mesh, t)
+	if f.Mesh.Dimension() == 1 {
+		y = 0.5
+	}
 	r, s := shape.Unmap(x, y)
 	return element.Value(f.On(t), r, s) / math.Sqrt(shape.Area())
 }
@@ -85,6 +106,16 @@ func (f Function) Integral() float64 {
 		}
 		return sum
 	})
+}
+
+// AbsoluteIntegral returns about the integral of |f|, and whether f has both signs.
+func (f Function) AbsoluteIntegral() (sum float64, signed bool) {
+	net := 0.0
+	for t := range f.Mesh.NumTriangles() {
+		v := f.IntegralOver(t)
+		sum, net = sum+math.Abs(v), net+v
+	}
+	return sum, math.Abs(net) < 0.99*sum
 }
 
 // Range returns the extreme values at the corners and, above degree 1, at a
@@ -162,6 +193,9 @@ func (f Function) Gradient() (dx, dy Function) {
 			}
 		}
 	})
+	if f.Mesh.Dimension() == 1 {
+		clear(dy.Coefficients)
+	}
 	return dx, dy
 }
 
@@ -182,5 +216,5 @@ func Magnitude(x, y Function) Function {
 			dense.MulVecAddT(len(a), n, 1, weighted, n, a, out.On(t))
 		}
 	})
-	return out
+	return out.Flat()
 }

@@ -23,6 +23,9 @@ func (g Gap) Norm() float64 { return math.Hypot(g.Held, g.Beyond) }
 // given parents, in order; nil says that both have one mesh. Where g's mesh reaches
 // further, at a curved boundary, f's polynomials are continued.
 func Gaps(f, g Function, parents []int) []Gap {
+	if f.Mesh.Dimension() == 1 {
+		return lineGaps(f, g, parents)
+	}
 	gaps, n, m := make([]Gap, f.Mesh.NumTriangles()), element.Dim(f.Degree), element.Dim(g.Degree)
 	table := element.Degree8.Table(m, false)
 	parallel.Do(len(gaps), grain, func(lo, hi int) {
@@ -61,11 +64,17 @@ func Gaps(f, g Function, parents []int) []Gap {
 				}
 				whole = math.Hypot(whole, dense.Norm(values[:]))
 			}
-			if whole > 0 {
-				share := min(dense.Norm(held[:n])/whole, 1)
-				gaps[t] = Gap{share * whole, math.Sqrt(1-share*share) * whole}
-			}
+			gaps[t] = split(whole, dense.Norm(held[:n]))
 		}
 	})
 	return gaps
+}
+
+// split returns the gap with the given norm and held part.
+func split(whole, held float64) Gap {
+	if whole == 0 {
+		return Gap{}
+	}
+	share := min(held/whole, 1)
+	return Gap{share * whole, math.Sqrt(1-share*share) * whole}
 }

@@ -2,6 +2,7 @@ package space
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -25,7 +26,10 @@ func Project(ctx context.Context, m *mesh.Mesh, degree int, effort Effort, f fun
 	s, rough := projector(m, degree, effort, f), false
 	s.Leaf = func(l Leaf) { rough = rough || l.Level > 0 }
 	integrals, resolved, err := s.Run(ctx)
-	return Projection{Function{m, degree, integrals}, resolved, rough}, err
+	if err != nil {
+		return Projection{}, err
+	}
+	return Projection{Function{m, degree, integrals}.Flat(), resolved, rough}, nil
 }
 
 // Detail is what a projection leaves out on one triangle.
@@ -36,7 +40,7 @@ type Detail struct {
 
 // Details returns what the projection p of f leaves out, where that is much.
 func Details(ctx context.Context, p Function, effort Effort, f func(x, y float64) float64) ([]Detail, error) {
-	const smoothPhase = 0.3 // of a wave over a cell on which it passes for a quartic
+	const smoothPhase = 0.6 // of a wave over a cell on which it passes for a quartic
 	details, scale := make([]Detail, p.Mesh.NumTriangles()), Norm(p)/math.Sqrt(p.Mesh.Area())
 	if scale == 0 {
 		return details, nil
@@ -44,11 +48,14 @@ func Details(ctx context.Context, p Function, effort Effort, f func(x, y float64
 	s := projector(p.Mesh, 0, effort, func(x, y float64) float64 { v := f(x, y) / scale; return v * v })
 	s.Leaf = func(l Leaf) {
 		d := &details[l.Triangle]
-		d.Wavenumber = max(d.Wavenumber, smoothPhase/l.On(p.Mesh).Diameter())
+		d.Wavenumber = max(d.Wavenumber, smoothPhase/Extent(p.Mesh, l.On(p.Mesh)))
 	}
 	squares, _, err := s.Run(ctx)
 	for t := 0; t < len(details) && err == nil; t++ {
 		whole, held := Function{p.Mesh, 0, squares}.IntegralOver(t), dense.Norm(p.On(t))/scale
+		if p.Mesh.Dimension() == 1 { // a flat function is a projection only on whole cells
+			whole, held = (whole+Function{p.Mesh, 0, squares}.IntegralOver(t^1))/2, math.Hypot(held, dense.Norm(p.On(t^1))/scale)/math.Sqrt2
+		}
 		if rest := whole - held*held; rest > 1e-3*whole {
 			details[t].Norm = scale * math.Sqrt(rest)
 		}
@@ -70,7 +77,7 @@ func Integrate(ctx context.Context, m *mesh.Mesh, effort Effort, f func(x, y flo
 
 // projector returns the subdivision whose integrals are the projection of f.
 func projector(m *mesh.Mesh, degree int, effort Effort, f func(x, y float64) float64) Subdivision {
-	n := element.Dim(degree)
+	n, f := element.Dim(degree), seen(m, f)
 	table := element.Degree8.Table(n, true)
 	integrate := func(c Cell, area float64, values, dst []float64) {
 		scale := math.Sqrt(area) * 2 * c.Part.Area()
@@ -112,7 +119,7 @@ func projector(m *mesh.Mesh, degree int, effort Effort, f func(x, y float64) flo
 
 // ProjectPolynomial returns the L² projection of a polynomial of degree up to 3.
 func ProjectPolynomial(m *mesh.Mesh, degree int, f func(x, y float64) float64) Function {
-	p, n := New(m, degree), element.Dim(degree)
+	p, n, f := New(m, degree), element.Dim(degree), seen(m, f)
 	table := element.Degree5.Table(n, true)
 	parallel.Do(m.NumTriangles(), grain, func(lo, hi int) {
 		values := make([]float64, len(element.Degree5))
@@ -124,26 +131,31 @@ func ProjectPolynomial(m *mesh.Mesh, degree int, f func(x, y float64) float64) F
 			dense.MulVecAddT(len(values), n, math.Sqrt(shape.Area()), table, n, values, p.On(t))
 		}
 	})
-	return p
+	return p.Flat()
 }
 
-// Share is the part of a sparse vector that lies on one triangle.
+// Share is the part of a sparse vector that lies on one triangle, or on one cell of an interval.
 type Share struct {
 	Offset  int
 	Weights []float64
 }
+
+// touching is the fraction of a triangle within which a point is on its edge.
+const touching = 1e-9
 
 // PointValue returns the projection of a unit point mass, whose inner product
 // with a function is the value at (x, y), or nil outside the mesh. On an edge
 // or a corner, the triangles that meet there share the mass by their angles.
 // A point between a boundary edge and its curve is taken on the edge.
 func PointValue(m *mesh.Mesh, degree int, x, y float64) (shares []Share) {
+	if m.Dimension() == 1 {
+		return lineValue(m, degree, x)
+	}
 	at := m.Snap(x, y)
 	first, ok := m.LocateStrictly(at.X, at.Y)
 	if !ok {
 		return nil
 	}
-	const touching = 1e-9
 	n, total := element.Dim(degree), 0.0
 	seen := map[int]bool{first: true, -1: true}
 	for queue := []int{first}; len(queue) > 0; queue = queue[1:] {
@@ -187,6 +199,9 @@ func PointValue(m *mesh.Mesh, degree int, x, y float64) (shares []Share) {
 // Fortin returns the flux in the element's space that has the same degrees of
 // freedom as w.
 func Fortin(ctx context.Context, m *mesh.Mesh, e *element.Mixed, w func(x, y float64) (wx, wy float64)) (x, y Function, err error) {
+	if m.Dimension() == 1 {
+		return x, y, errors.New("the Fortin projection needs a plane mesh, not an interval")
+	}
 	inX, err := Project(ctx, m, 1, Usual, func(x, y float64) float64 { v, _ := w(x, y); return v })
 	if err != nil {
 		return x, y, err

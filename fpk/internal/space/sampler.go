@@ -24,8 +24,7 @@ type Sampler struct {
 	usual  tabulated
 	own    []*tabulated // the rules of the triangles on which the function is rough
 
-	// Sketch is set if the function is smooth on a fine mesh. It gives the
-	// projection onto constants by the value at each centroid.
+	// Sketch is set if the function is smooth on a fine mesh. See [Sampler.Sketched].
 	Sketch *Sampler
 	// Rough lists the triangles that have a rule of their own.
 	Rough []int
@@ -107,7 +106,7 @@ func NewSampler(ctx context.Context, m *mesh.Mesh, degree int, how Sampling, f f
 		return nil, err
 	case fine && dense.Norm(gaps) < agreement*size:
 		s = s.with(element.Degree5, n)
-		s.Sketch = s.with(element.Rule{{R: 1.0 / 3, S: 1.0 / 3, W: 1}}, 1)
+		s.Sketch = s.Sketched(0)
 	case resolved:
 		s.adopt(m, how.Seed, slices.DeleteFunc(leaves, func(l Leaf) bool {
 			return dense.Norm(gaps[l.Triangle*n:][:n]) <= misfit*size*math.Sqrt(s.shapes[l.Triangle].Area()/m.Area())
@@ -149,6 +148,32 @@ func (s *Sampler) with(rule element.Rule, n int) *Sampler {
 	c := *s
 	c.usual, c.n = tabulated{rule, rule.Table(n, true)}, n
 	return &c
+}
+
+// Sketched returns a sampler that gives a rough mean on each triangle. It takes the
+// triangle's own rule, or else the centroid and as many more points as make up the
+// least number for the mesh. It is nil if that would save little.
+func (s *Sampler) Sketched(least int) *Sampler {
+	points := max(1, (least+len(s.shapes)-1)/len(s.shapes))
+	if 2*points > len(s.usual.rule) {
+		return nil
+	}
+	sketch := s.with(SomeNodes(points), 1)
+	sketch.own = slices.Clone(s.own)
+	for _, t := range s.Rough {
+		sketch.own[t] = &tabulated{s.own[t].rule, s.own[t].rule.Table(1, true)}
+	}
+	return sketch
+}
+
+// SomeNodes returns a rule of equal weights: the centroid, and points spread about it.
+func SomeNodes(count int) element.Rule {
+	rule := element.Rule{{R: 1.0 / 3, S: 1.0 / 3, W: 1 / float64(count)}}
+	for k := 1; k < count; k++ {
+		r, s := spreadIn(float64(k))
+		rule = append(rule, element.Node{R: r, S: s, W: rule[0].W})
+	}
+	return rule
 }
 
 // Smooth reports whether the function is smooth on the mesh at time t.

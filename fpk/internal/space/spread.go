@@ -13,16 +13,21 @@ func Spread(m *mesh.Mesh, count int) []mesh.Point {
 		shape := Triangle(m, t)
 		covered += shape.Area() / m.Area() * float64(count)
 		for k := float64(len(points)); k+wobble(k) < covered && len(points) < count; k++ {
-			_, r := math.Modf(0.31 + 0.7548776662466927*k)
-			_, s := math.Modf(0.43 + 0.5698402909980532*k)
-			if r+s > 1 {
-				r, s = 1-r, 1-s
-			}
-			x, y := shape.Map(r, s)
+			x, y := shape.Map(spreadIn(k))
 			points = append(points, mesh.Point{X: x, Y: y})
 		}
 	}
 	return points
+}
+
+// spreadIn returns point k of a sequence that covers the reference triangle evenly.
+func spreadIn(k float64) (r, s float64) {
+	_, r = math.Modf(0.31 + 0.7548776662466927*k)
+	_, s = math.Modf(0.43 + 0.5698402909980532*k)
+	if r+s > 1 {
+		r, s = 1-r, 1-s
+	}
+	return r, s
 }
 
 // SpreadAlong returns count points that cover the edges evenly, by their number.

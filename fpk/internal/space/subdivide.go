@@ -71,6 +71,9 @@ func (s Subdivision) Run(ctx context.Context) (integrals []float64, resolved boo
 		return cells[i]
 	}
 	lo, hi := s.Mesh.Bounds()
+	if s.Mesh.Dimension() == 1 {
+		hi.Y = 0
+	}
 	// Below this size, rounding would put the probes on a cell's edges.
 	least := max(0x1p-18*diameter, 2e-15/inset*max(-lo.X, -lo.Y, hi.X, hi.Y))
 	budget, threshold := s.Budget+4*n, 0.0
@@ -94,7 +97,7 @@ func (s Subdivision) Run(ctx context.Context) (integrals []float64, resolved boo
 		area := 0.0
 		for _, i := range rough {
 			placed := at(i).On(s.Mesh)
-			if h := placed.Diameter(); level < s.Depth || h > s.Finest*diameter || len(rough) <= s.Few && h > least {
+			if h := Extent(s.Mesh, placed); level < s.Depth || h > s.Finest*diameter || len(rough) <= s.Few && h > least {
 				halved, area = append(halved, i), area+placed.Area()
 			} else {
 				settled = append(settled, i)
@@ -140,7 +143,7 @@ func (s Subdivision) Run(ctx context.Context) (integrals []float64, resolved boo
 // for all the triangles as they are.
 func (s Subdivision) firstCells() (cells []Cell, count int) {
 	largest := 1.5 * s.Mesh.Area() / float64(s.Search)
-	if s.Triangles == nil && s.Mesh.Size()*s.Mesh.Size()/2.3 <= largest { // no triangle is fatter
+	if s.Triangles == nil && math.Pow(s.Mesh.Size(), float64(s.Mesh.Dimension()))/2.3 <= largest { // no triangle is fatter
 		return nil, s.Mesh.NumTriangles()
 	}
 	var add func(c Cell, area float64)

@@ -1,0 +1,253 @@
+package clock
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/fpklab/fpklab/fpk/internal/dense"
+)
+
+// Continuum is a discontinuous Galerkin method of high degree, on spans that
+// shrink geometrically toward 0. Unlike a contour integral it needs no knowledge of
+// the spectrum, and takes any signal. Inside it, time runs from 0 to 1.
+//
+// It takes φ(z) as slope·z + Σ weight·z/(z + y), to round-off over the run. With the
+// rates x = y + Decay, that makes
+//
+//	ψ(s) = constant + slope·s + Σ pull·s/(s + x),   ψ(s)/(s + Decay) = slope + Σ weight/(s + x),
+//
+// so that the past of any function is held by its average under each exp(-x t).
+type Continuum struct {
+	*tables
+	Earliest float64 // the time from which the solution is right
+}
+
+// tables is the part of a Continuum that depends on the symbol and the end alone.
+type tables struct {
+	Symbol Symbol
+	End    float64
+
+	constant, slope       float64
+	rates, weights, pulls []float64
+	lattice               int // the number of rates, from the first, that are on it
+	levels                [MaxLevel + 1]func() *Local
+}
+
+// Window is the usual earliest time, as a fraction of T, for which a run is right.
+const Window = 1.0 / 1024
+
+// latest serves the next run too if it can, as in a study or an estimate.
+var latest atomic.Pointer[tables]
+
+// NewContinuum returns the method for a run up to end.
+func NewContinuum(symbol Symbol, end, earliest float64) *Continuum {
+	t := latest.Load()
+	if t == nil || t.End != end || t.Symbol.Cutoff != symbol.Cutoff || t.Symbol.Decay != symbol.Decay || !slices.Equal(t.Symbol.Powers, symbol.Powers) {
+		t = newTables(symbol, end)
+		latest.Store(t)
+	}
+	return &Continuum{t, earliest}
+}
+
+// Before the cutoff and the decay shift them, the rates are powers of 2^(1/perOctave).
+// All above 2^fastest act as a derivative does on the shortest span that matters.
+const perOctave, fastest = 3, 80
+
+// onLattice holds the moments of those powers, from 2^-MaxLevel up.
+var onLattice = sync.OnceValue(func() (table [][products]float64) {
+	for k := -perOctave * MaxLevel; k <= perOctave*fastest; k++ {
+		table = append(table, moments(math.Exp2(float64(k)/perOctave)))
+	}
+	return table
+})
+
+func newTables(symbol Symbol, end float64) *tables {
+	const spacing = math.Ln2 / perOctave
+	scaled := symbol.in(end)
+	c := &tables{Symbol: symbol, End: end, slope: scaled.Classical()}
+	modes := spectrum{
+		top: (1 << fastest) * max(1, (scaled.Cutoff+scaled.Decay)/0x1p30), spacing: spacing, duration: 1, knee: scaled.Cutoff,
+		density: func(order, x float64) float64 { return math.Pow(x, order) / (x + scaled.Cutoff) },
+	}
+	for _, p := range scaled.fractional() {
+		c.slope += modes.weight(p, modes.top) / modes.top / math.Expm1(spacing*(1-p.Order))
+	}
+	c.rates, c.weights = modes.rule(scaled.fractional())
+	c.constant = c.slope * scaled.Decay
+	for i, weight := range c.weights {
+		y := max(c.rates[i]+scaled.Cutoff, unit*unit)
+		c.rates[i] = y + scaled.Decay
+		if math.Abs(c.rates[i]/math.Exp2(fastest-float64(i)/perOctave)-1) < 1e-13 && c.lattice == i {
+			c.lattice++
+		}
+		c.pulls, c.constant = append(c.pulls, weight*y/c.rates[i]), c.constant+weight*scaled.Decay/c.rates[i]
+	}
+	for level := range c.levels {
+		c.levels[level] = sync.OnceValue(func() *Local { return c.newLocal(level) })
+	}
+	return c
+}
+
+// Slack is the factor by which a short span may be less accurate: it weighs
+// little in the memory of later times.
+func (c *Continuum) Slack(s Span) float64 { return max(1, 0.01*max(s.Start, c.Earliest)/s.Length()) }
+
+// Frequencies returns values of ψ that matter at each scale of time: about where
+// a contour for the inverse Laplace transform would pass.
+func (c *Continuum) Frequencies() (points []complex128) {
+	const ratio, radius, angle = 4, 3, 1.7
+	for t := 1.0; t >= c.Earliest; t /= ratio {
+		points = append(points, c.Symbol.At(cmplx.Rect(radius/(t*c.End), angle)))
+	}
+	return points
+}
+
+// Local is the method on the spans of one level. Its tables have a row for each
+// rate, and a last one for an infinite rate, whose average is the latest value.
+type Local struct {
+	// Derivative is the matrix of ψ(∂t), and Scale times Schur is that too.
+	Derivative matrix
+	Schur      *Schur
+	Scale      float64
+
+	supply  matrix    // of ψ(∂t)/(∂t + Decay)
+	moments []float64 // of each rate times the length
+	recall  []float64 // what a unit average takes from ψ(∂t)
+	fading  []float64 // of an average over the span
+}
+
+// Local returns the method on a span.
+func (c *Continuum) Local(s Span) *Local { return c.levels[s.Level]() }
+
+func (c *tables) newLocal(level int) *Local {
+	const size = Degree * Degree
+	length, n := math.Ldexp(1, -level), len(c.rates)
+	l := &Local{Scale: 1, moments: make([]float64, 0, (n+1)*Degree), recall: make([]float64, (n+1)*Degree), fading: make([]float64, n+1)}
+	var pulled, supplied [products]float64 // the Legendre coefficients of the two kernels
+	var own [products]float64
+	for i, rate := range c.rates {
+		x := rate * length
+		m := &own
+		if i < c.lattice {
+			m = &onLattice()[perOctave*(fastest+MaxLevel-level)-i]
+		} else {
+			own = moments(x)
+		}
+		dense.Axpy(c.pulls[i]/x, m[:], pulled[:])
+		dense.Axpy(c.weights[i]/rate, m[:], supplied[:])
+		dense.Axpy(c.pulls[i]/x, m[:Degree], l.recall[i*Degree:])
+		l.moments, l.fading[i] = append(l.moments, m[:Degree]...), fade(x)
+	}
+	l.moments = append(l.moments, roots[:Degree]...)
+	dense.Axpy(c.slope/length, roots[:Degree], l.recall[n*Degree:])
+
+	plain, derived := convolutions()
+	dense.MulVecAddT(products, size, 1, plain, size, supplied[:], l.supply[:])
+	dense.MulVecAddT(products, size, 1, derived, size, pulled[:], l.Derivative[:])
+	dense.Axpy(c.slope/length, upwind()[:], l.Derivative[:])
+	for k := range Degree {
+		l.supply[k*Degree+k] += c.slope
+		l.Derivative[k*Degree+k] += c.constant
+	}
+	if s := c.Symbol; level > 0 && len(s.Powers) == 1 && s.Cutoff+s.Decay == 0 { // one form serves all levels
+		l.Schur, l.Scale = c.levels[0]().Schur, math.Pow(length, -s.Alpha())
+	} else {
+		l.Schur = newSchur(&l.Derivative)
+	}
+	return l
+}
+
+// fade is exp(-x), or 0 where that is too small to matter.
+func fade(x float64) float64 {
+	if x > 300 {
+		return 0
+	}
+	return math.Exp(-x)
+}
+
+// Start adds to f the source that stands for an initial value of 1,
+// which is ψ(∂t) G. It is not left in G lest a decayed solution drown in it.
+func (c *Continuum) Start(s Span, f []float64) {
+	l := c.Local(s)
+	if s.Start == 0 {
+		dense.Axpy(c.slope/s.Length(), roots[:Degree], f)
+	}
+	for i, rate := range c.rates {
+		if left := fade(rate * s.Start); left > 0 {
+			dense.Axpy(left*c.weights[i]/(rate*s.Length()), l.moments[i*Degree:][:Degree], f)
+		}
+	}
+}
+
+// Past remembers a vector from span to span. All its matrices have a row for each
+// Legendre polynomial and a column for each entry.
+type Past struct {
+	*Continuum
+	width    int
+	averages []float64
+}
+
+// NewPast returns the past of a vector that has been zero.
+func (c *Continuum) NewPast(width int) *Past {
+	return &Past{c, width, make([]float64, (len(c.rates)+1)*width)}
+}
+
+// AddTo adds to dst what the past takes from ψ(∂t) of the vector on the next span.
+func (p *Past) AddTo(s Span, dst []float64) {
+	dense.TMulAdd(Degree, p.width, len(p.rates)+1, 1, p.Local(s).recall, Degree, p.averages, p.width, dst, p.width)
+}
+
+// CaputoSource adds to f the source that stands for a supply at the given rate on
+// the next span. The past is that of the rate, which is a scalar.
+func (p *Past) CaputoSource(s Span, rate, f []float64) {
+	l := p.Local(s)
+	dense.MulVecAdd(Degree, Degree, p.End, l.supply[:], Degree, rate, f)
+	for i, x := range p.rates {
+		dense.Axpy(p.End*p.averages[i]/x*p.weights[i]/(x*s.Length()), l.moments[i*Degree:][:Degree], f)
+	}
+}
+
+// Push adds a span to the past. It spoils the coefficients.
+func (p *Past) Push(s Span, coefficients []float64) {
+	l, w := p.Local(s), p.width
+	for k := 1; k < Degree; k += 2 { // memory looks back from the end of the span
+		scale(-1, coefficients[k*w:][:w])
+	}
+	for i, fading := range l.fading {
+		if fading == 0 {
+			clear(p.averages[i*w:][:w])
+		} else if fading < 1 {
+			scale(fading, p.averages[i*w:][:w])
+		}
+	}
+	dense.MulAdd(len(l.fading), w, Degree, 1, l.moments, Degree, coefficients, w, p.averages, w)
+}
+
+// Physical takes a scalar Caputo source or flux, and adds the rate or current
+// that it stands for to rate, and the integral of that to total, at the times.
+func (c *Continuum) Physical(f Piecewise, times, total, rate []float64) {
+	past, inverses := c.NewPast(1), make(map[int]*matrix)
+	left := f.each(func(s Span, from, to []float64) { // ψ(∂t)⁻¹ f, which is what has not decayed
+		if inverses[s.Level] == nil {
+			inverses[s.Level] = new(c.Local(s).Derivative)
+			dense.Invert(Degree, inverses[s.Level][:])
+		}
+		load := slices.Clone(from)
+		past.AddTo(s, load)
+		dense.MulVecAdd(Degree, Degree, 1, inverses[s.Level][:], Degree, load, to)
+		past.Push(s, slices.Clone(to))
+	})
+	left.AddOn(times, 1, total)
+	if c.Symbol.Decay > 0 {
+		left.Integral().AddOn(times, c.Symbol.Decay*c.End, total)
+	}
+	if len(c.rates) == 0 { // a derivative would lose a rate that has become small
+		f.AddOn(times, 1/c.Symbol.Classical(), rate)
+		return
+	}
+	left.derivative().AddOn(times, 1/c.End, rate)
+	left.AddOn(times, c.Symbol.Decay, rate)
+}

@@ -1,0 +1,56 @@
+package clock
+
+import (
+	"math"
+	"math/cmplx"
+)
+
+// Steps is convolution quadrature on a uniform grid. Step n solves
+//
+//	ψ(∂τ) (u - G)_n + L u_n = f_n,
+//
+// with u and G taken as zero at n = 0.
+type Steps struct {
+	*Scheme
+	*Kernel // a fast one
+	Symbol  Symbol
+	End     float64
+	Count   int
+}
+
+// NewSteps returns count equal steps from 0 to end.
+func NewSteps(symbol Symbol, scheme *Scheme, end float64, count int) *Steps {
+	return &Steps{scheme, fastKernel(symbol.in(end/float64(count)), scheme, count), symbol, end, count}
+}
+
+// Direct returns the kernel that keeps the whole history.
+func (c *Steps) Direct() *Kernel { return directKernel(c.Symbol.in(c.Time(1)), c.Scheme, c.Count) }
+
+// Time returns the time of level n.
+func (c *Steps) Time(n int) float64 { return c.End * (float64(n) / float64(c.Count)) }
+
+// Frequencies returns values of ψ that matter at each scale of time. They turn
+// from the imaginary axis to the real one over the first steps, which damp all
+// that is faster than themselves.
+func (c *Steps) Frequencies() (points []complex128) {
+	const ratio, angle = 3, 1.6
+	for n := float64(c.Count); ; n = max(n/ratio, 1) {
+		if points = append(points, c.Symbol.At(cmplx.Rect(c.Difference[0]/(c.Time(1)*n), angle*(1-1/math.Sqrt(n))))); n == 1 {
+			return points
+		}
+	}
+}
+
+// Datum returns the rule for what data of a kind give to step n: their value, or
+// their integral over the step if they are rates.
+func (c *Steps) Datum(kind Kind, n int) []Node {
+	switch {
+	case kind.Supplied() && n == 1:
+		return FromZero(c.Time(1), c.Symbol.Alpha())
+	case kind.Supplied():
+		return overStep(c.Time(1), n)
+	case kind != Coefficient && c.Correction(n) != 0:
+		return []Node{{c.Time(n), 1}, {0, c.Correction(n)}}
+	}
+	return []Node{{c.Time(n), 1}}
+}

@@ -1,0 +1,233 @@
+package reduced
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/fpklab/fpklab/fpk/internal/clock"
+	"github.com/fpklab/fpklab/fpk/internal/dense"
+	"github.com/fpklab/fpklab/fpk/internal/sampling"
+	"github.com/fpklab/fpklab/fpk/internal/vectors"
+	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/parallel"
+)
+
+// Coupling is how a change of L acts: as a constraint, which is linear in a part of
+// the state. That part is called a point here, and starts with u.
+type Coupling struct {
+	PointSize int
+	Point     func(state, dst []float64)
+	// Act adds to a state the constraints that stand for the change acting on a point.
+	Act func(change, point, state []float64)
+}
+
+// driven solves ψ(∂τ) w + (L + Σ c_k(t) B_k) w = f with one factorisation. With
+// R = (s + L)⁻¹ and T_k = -R B_k, each step is the fixed point
+//
+//	w = R (s - ψ(∂τ)) w + Σ c_k T_k w + R f.
+//
+// On an orthonormal basis V of points, the right side is a combination of images:
+// the states R V, T_k V and R f. Galerkin's condition makes the part of it in V equal
+// to w. The rest is the residual, and the basis grows by the residuals of the worst
+// steps until all are small.
+type driven struct {
+	Problem
+	Coupling
+	clock  *clock.Steps
+	shapes []sampling.Term
+	solver *Solver
+
+	basis    [][]float64
+	sketches [][]float64 // of the basis
+	images   []image     // those of the terms, and then for each basis vector R v and every T_k v
+}
+
+// image is a state, with what the small system needs to know of it.
+type image struct {
+	state, point []float64
+	along        []float64 // the point's coordinates in the basis
+	rest         []float64 // the sketch of what the basis leaves of it
+}
+
+// sketchSize is the length of a sketch, which keeps norms to about a fifth.
+const sketchSize = 96
+
+// sketch adds the entries of x, with pseudo-random signs, into buckets.
+func sketch(x []float64) []float64 {
+	s := make([]float64, sketchSize)
+	for i, v := range x {
+		hash := (uint64(i) + 1) * 0x9e3779b97f4a7c15
+		hash = (hash ^ hash>>29) * 0xbf58476d1ce4e5b9
+		s[(hash>>32&0xffff)*sketchSize>>16] += math.Float64frombits(math.Float64bits(v) ^ hash&(1<<63))
+	}
+	return s
+}
+
+// SolveDriven solves for w. The signals of the terms are the factors of their
+// loads or constraints in each step, and the shapes those of the changes of L.
+func SolveDriven(ctx context.Context, c *clock.Steps, p Problem, coupling Coupling, shapes []sampling.Term) (*Solution, error) {
+	d := &driven{Problem: p, Coupling: coupling, clock: c, shapes: shapes}
+	fresh, err := d.start(ctx)
+	if err != nil || len(d.Terms) == 0 {
+		return new(Solution), err
+	}
+	for done := 0.0; ; {
+		if err := d.extend(ctx, fresh); err != nil {
+			return nil, err
+		}
+		run, err := d.march(ctx)
+		if err != nil {
+			return nil, err
+		}
+		worst := slices.Max(run.errors)
+		if worst <= d.Tolerance && run.blown {
+			return nil, sampling.ErrOverflow
+		} else if worst <= d.Tolerance {
+			return d.solution(ctx, run.Path, worst)
+		}
+		done = max(done, math.Log(min(worst, 1))/math.Log(d.Tolerance))
+		d.Progress(done * done)
+		if fresh = d.residuals(run); len(fresh) == 0 {
+			return nil, sampling.ErrIrreducible
+		}
+	}
+}
+
+// start finds the images of the terms, and returns the first points for the basis.
+func (d *driven) start(ctx context.Context) (first [][]float64, err error) {
+	if d.solver, err = NewSolver(ctx, d.System, d.shift()); err != nil {
+		return nil, err
+	}
+	if d.Conserved != nil { // with which the small system conserves that quantity
+		first = append(first, append(slices.Clone(d.Conserved), make([]float64, d.PointSize-d.Size)...))
+	}
+	for _, t := range d.Terms {
+		x := t.Vector
+		if t.Kind.Constrains() {
+			err = d.solver.lift(ctx, [][]float64{x})
+		} else {
+			x = dense.Make(d.StateSize)
+			err = d.solver.resolve(ctx, [][]float64{x}, [][]float64{t.Vector})
+		}
+		if err != nil {
+			return nil, err
+		}
+		d.add(x)
+	}
+	for _, image := range d.images[:min(len(d.images), 2)] {
+		first = append(first, slices.Clone(image.point))
+	}
+	return first, nil
+}
+
+// add makes an image of a state.
+func (d *driven) add(state []float64) {
+	point := state[:d.Size]
+	if d.PointSize > d.Size {
+		point = make([]float64, d.PointSize)
+		d.Point(state, point)
+	}
+	d.images = append(d.images, image{state: state, point: point})
+}
+
+// extend adds the points to the basis, as far as they are new.
+func (d *driven) extend(ctx context.Context, points [][]float64) error {
+	const novel = 1e-13 // of a point's length
+	old := len(d.basis)
+	for _, v := range points {
+		before := dense.Norm(v)
+		if !float.Finite(before) {
+			return sampling.ErrOverflow
+		}
+		if vectors.Orthogonalize(d.basis, v); vectors.Normalize(v) > novel*before {
+			d.basis = append(d.basis, v)
+		}
+	}
+	fresh, each := d.basis[old:], 1+len(d.shapes)
+	count := len(d.images) + each*len(fresh)
+	if len(fresh) == 0 || len(d.basis) > d.MaxBasis || count > d.Budget || d.checkMemory(1, count) != nil {
+		return sampling.ErrIrreducible
+	}
+	var resolved, loads, lifts [][]float64
+	for _, v := range fresh {
+		resolved, loads = append(resolved, dense.Make(d.StateSize)), append(loads, v[:d.Size])
+		for _, shape := range d.shapes {
+			x := dense.Make(d.StateSize)
+			d.Act(shape.Vector, v, x)
+			lifts = append(lifts, x)
+		}
+	}
+	if err := cmp.Or(d.solver.resolve(ctx, resolved, loads), d.solver.lift(ctx, lifts)); err != nil {
+		return err
+	}
+	known := len(d.images)
+	for i, x := range resolved {
+		d.add(x)
+		for _, x := range lifts[i*len(d.shapes):][:len(d.shapes)] {
+			d.add(x)
+		}
+	}
+	if old == 0 {
+		known = 0
+	}
+	d.project(d.images[:known], old)
+	d.project(d.images[known:], 0)
+	return nil
+}
+
+// project takes the basis vectors from the given one on out of the images.
+func (d *driven) project(images []image, from int) {
+	points := make([][]float64, len(images))
+	parallel.Do(len(images), 1, func(i, _ int) {
+		if points[i] = images[i].point; from == 0 {
+			images[i].rest = sketch(points[i])
+		}
+	})
+	for len(d.sketches) < len(d.basis) {
+		d.sketches = append(d.sketches, sketch(d.basis[len(d.sketches)]))
+	}
+	for i, along := range vectors.Products(points, d.basis[from:]) {
+		images[i].along = append(images[i].along, along...)
+		vectors.Combine(-1, along, d.sketches[from:], images[i].rest)
+	}
+}
+
+// residuals returns those of some steps, chosen to span the worst of all.
+func (d *driven) residuals(run *drivenRun) (points [][]float64) {
+	const weakest = 1e-3 // that joins the worst, relative to it
+	most, steps := min(4+len(d.basis)/4, sketchSize/4), len(run.errors)
+	var chosen [][]float64
+	for worst := slices.Max(run.errors); len(chosen) < most; {
+		n := slices.Index(run.errors, slices.Max(run.errors))
+		if n < 0 || run.errors[n] <= max(weakest*worst, d.Tolerance/4) {
+			break
+		}
+		chosen = append(chosen, run.Levels[n*run.Width:][:run.Width])
+		direction := slices.Clone(run.rests[n*sketchSize:][:sketchSize])
+		vectors.Normalize(direction)
+		parallel.Do(steps, 512, func(lo, hi int) {
+			for n := lo; n < hi; n++ {
+				rest := run.rests[n*sketchSize:][:sketchSize]
+				dense.Axpy(-dense.Dot(direction, rest), direction, rest)
+				run.errors[n] = dense.Norm(rest)
+			}
+		})
+	}
+	all := make([][]float64, len(d.images))
+	for i, image := range d.images {
+		all[i] = image.point
+	}
+	return vectors.Combinations(chosen, all, d.PointSize)
+}
+
+func (d *driven) solution(ctx context.Context, path Path, estimate float64) (s *Solution, err error) {
+	part := Part{Path: path, States: make([][]float64, path.Width)}
+	for i, image := range d.images {
+		part.States[i] = image.state
+	}
+	s = &Solution{Parts: []Part{part}, Solves: d.solver.Solves, BasisSize: len(d.basis), Error: estimate}
+	s.RoundOff, err = d.solver.Sensitivity(ctx, d.Time.rates().slowest)
+	return s, err
+}
