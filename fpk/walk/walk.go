@@ -72,11 +72,11 @@ func SimulateContext(ctx context.Context, p fpk.Problem, m Method) (*Result, err
 	if err := p.Validate(); err != nil {
 		return nil, err
 	}
-	if p.Source != nil {
-		return nil, errors.New("walk: the problem has a Source, which would have to create walkers; remove it, or use fpk.Solve")
-	}
 	m, err := m.completed(p.T)
 	if err != nil {
+		return nil, err
+	}
+	if err := refusal(p, m.Mesh); err != nil {
 		return nil, err
 	}
 	task := progress.Start("Random walk")

@@ -69,7 +69,7 @@ func findWalls(m *mesh.Mesh, boundary fpk.Boundary) ([]wall, error) {
 			seen[w.edge] = true
 			w.absorbs, w.group = conditions[w.edge] == fpk.Absorbing, groups[w.edge]
 			if !w.absorbs && conditions[w.edge] != fpk.Reflecting {
-				return nil, fmt.Errorf("walk: the Boundary has Dirichlet data at %v, which would have to create walkers; use fpk.Absorbing for u = 0, or fpk.Solve", mesh.Point(w.start))
+				return nil, fmt.Errorf("walk: the Boundary is %v at %v, which walkers do not follow; use fpk.Absorbing for u = 0, or fpk.Solve", conditions[w.edge], mesh.Point(w.start))
 			}
 		}
 		first := len(walls)
