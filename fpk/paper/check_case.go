@@ -194,6 +194,10 @@ func (d *dataCase) solve(r runKey) (sol *fpk.Solution, err error) {
 	} else {
 		sol, err = fpk.SolveContext(d.ctx, p, m)
 	}
+	if err != nil && d.ctx.Err() == nil && d.medium.rate > float64(r.cells) {
+		err = fmt.Errorf("paper: Force and Diffusivity shape the solution over lengths of 1/%.0f, which the check's mesh of %d cells a side cannot follow; "+
+			"weaken Force or raise Diffusivity. The solver says: %w", d.medium.rate, r.cells, err)
+	}
 	d.solutions[r] = sol
 	return sol, err
 }

@@ -44,7 +44,7 @@ func needsH3(f Finding) bool {
 func (d *dataCase) excuse(part *Check, finest int) {
 	doubt := d.doubt
 	if doubt == "" && 4*d.medium.rate > float64(finest) {
-		doubt = fmt.Sprintf("The force and the diffusivity shape the solution over lengths of 1/%.3g, less than four cells of the finest mesh", d.medium.rate)
+		doubt = fmt.Sprintf("The force and the diffusivity shape the solution over lengths of 1/%.0f, less than four cells of the finest mesh", d.medium.rate)
 	}
 	for i, f := range part.Findings {
 		if f.Verdict != Inconclusive && f.Verdict != Fails {

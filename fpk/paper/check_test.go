@@ -257,6 +257,13 @@ func TestDivergenceIsAFailure(t *testing.T) {
 			t.Errorf("errors %v: want %v, got\n%v", c.errors, c.want, check)
 		}
 	}
+	skipIfShort(t)
+	unstable := alteredCase(t, preparedChecker(t).cases[0], func(r runKey, p *fpk.Problem, _ *fpk.Method) {
+		p.Initial = func(x, y float64) float64 { return float64(r.cells) * bump(x, y) }
+	})
+	onCoarseMeshes(t)
+	unstable.cases[0].doubt = "Some excuse"
+	wantVerdict(t, fpk.Must(unstable.remark6()), "order in h", Fails)
 }
 
 func discData(x, y float64) float64 {
