@@ -20,7 +20,7 @@ func TestMistakesInCells(t *testing.T) {
 	mistakes := [][2]string{
 		{"p.Alpha = 1.5", "Problem.Alpha is 1.5"},
 		{"m.Mesh = mesh.UnitSquare(1_000_000)", "the limit is"},
-		{"p.Force = func(x, y float64) (float64, float64) { return 1e4, 0 }", "The force is too strong"},
+		{"p.Force = func(x, y float64) (float64, float64) { return 1e4, 0 }", "has no correct digit"},
 		{"p.Initial = func(x, y float64) float64 { return 0 }", "The solution is zero"},
 		{"p.Initial = func(x, y float64) float64 { var a []float64; return a[int(x)] }", "index out of range"},
 		{"m.Mesh = mesh.UnitSquare(1)", "image/png"},
@@ -32,7 +32,8 @@ func TestMistakesInCells(t *testing.T) {
 	for i, seen := range outputsOf(t, true, cells...) {
 		t.Logf("%.900s", seen)
 		wantAll(t, seen, mistakes[i][1])
-		if strings.Contains(seen, "<script") {
+		// A panic quotes the cell's line, as plain text.
+		if _, html, _ := strings.Cut(seen, "text/html"); strings.Contains(html, "<script") {
 			t.Errorf("a title became HTML in\n%.3000s", seen)
 		}
 	}
