@@ -29,13 +29,19 @@ func snap(v vg.Length) vg.Length { return grain * vg.Length(math.Ceil(float64(v/
 // sheet is a panel, measured.
 type sheet struct {
 	*panel
-	axes                     plot.Plot // a copy, with usable ranges
-	box                      vg.Rectangle
-	left, right, top, bottom vg.Length // what the labels need round the box
-	xTicks, yTicks           []plot.Tick
-	title, xLabel, yLabel    []string
-	bar                      *colourBar
-	notes                    annotations
+	axes                  plot.Plot // a copy, with usable ranges
+	box                   vg.Rectangle
+	margins               // what the labels need round the box
+	xTicks, yTicks        []plot.Tick
+	title, xLabel, yLabel []string
+	bar                   *colourBar
+	notes                 annotations
+}
+
+type margins struct{ left, right, top, bottom vg.Length }
+
+func (m margins) atLeast(n margins) margins {
+	return margins{max(m.left, n.left), max(m.right, n.right), max(m.top, n.top), max(m.bottom, n.bottom)}
 }
 
 // boxSize returns the size of the box in a figure of so many columns, and
@@ -163,6 +169,7 @@ func (p *panel) measure(columns int, shared bool) *sheet {
 		widest = max(widest, typeset.Width(line, x.Label.TextStyle.Font.Size))
 	}
 	s.left, s.right = max(s.left, (widest-size.X)/2), max(s.right, (widest-size.X)/2)
+	s.margins = s.margins.atLeast(p.least)
 	return s
 }
 

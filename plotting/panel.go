@@ -48,6 +48,7 @@ type panel struct {
 	frame    int
 
 	legendPlace *legendPlace // if set, the legend stands there whatever it hides
+	least       margins      // round the box, whatever the labels need
 	compact     bool         // the picture is one of many, so it has fewer colours
 	opened      bool         // the user has had the gonum plot, and may have added to it
 

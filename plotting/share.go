@@ -77,6 +77,25 @@ func (s *sweep) shareScales() {
 	}
 }
 
+// shareMargins keeps each box in its place, though its labels change.
+func (s *sweep) shareMargins() {
+	type place struct {
+		slot
+		panel int
+	}
+	widest := map[place]margins{}
+	s.eachFigure(func(f *Figure, in slot, _, _ int) {
+		for n, sheet := range f.measure().sheets {
+			widest[place{in, n}] = widest[place{in, n}].atLeast(sheet.margins)
+		}
+	})
+	s.eachFigure(func(f *Figure, in slot, _, _ int) {
+		for n, p := range f.panels {
+			p.least = widest[place{in, n}]
+		}
+	})
+}
+
 func shareAxes(panels []*panel) {
 	x, y := noInterval(), noInterval()
 	for _, p := range panels {

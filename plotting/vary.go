@@ -84,6 +84,7 @@ func (s *sweep) run(a axis, view func(i int)) []block {
 		return append(only.blocks, block{Output: notebook.Output{Text: settings(only.controls) + ". In a notebook, controls choose other values."}})
 	}
 	s.shareScales()
+	s.shareMargins()
 	return []block{{Output: s.pack(positions, mostBytes)}}
 }
 

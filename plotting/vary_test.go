@@ -140,7 +140,7 @@ func TestEachPositionHasItsOwnPicture(t *testing.T) {
 	var k float64
 	figure := func() *Figure {
 		u := fpk.Must(fpk.Project(m, fpk.RT1, func(x, y float64) float64 { return math.Sin(k*x) * y }))
-		return Row(ground.Title(number(k)), Contours(u).ColorRange(-1, 1), Function(0, 1, func(x float64) float64 { return math.Sin(k * x) }).YRange(-1, 1)).Size(60, 60)
+		return Row(ground.Title(fmt.Sprintf("%.1f", k)), Contours(u).ColorRange(-1, 1), Function(0, 1, func(x float64) float64 { return math.Sin(k * x) }).YRange(-1, 1)).Size(60, 60)
 	}
 	var values []float64
 	for range 6 {
@@ -195,6 +195,9 @@ func TestPositionsShareScales(t *testing.T) {
 			if !near(field.colourScale().hi, 2e-3*b) || curve.plot.X.Max != b || !near(curve.plot.Y.Max, 2e-3*b*b) || limited.plot.Y.Min != -a || !near(limited.plot.Y.Max, 2e-3*b) {
 				t.Errorf("rescale %v, position %d: colours to %g, axes to %g and %g, and from %g to %g", rescale, i,
 					field.colourScale().hi, curve.plot.X.Max, curve.plot.Y.Max, limited.plot.Y.Min, limited.plot.Y.Max)
+			}
+			if got, want := f.measure().sheets[2].box, v.figures()[0].measure().sheets[2].box; got != want {
+				t.Errorf("the last box moves from %v to %v", want, got)
 			}
 			if got, want := f.measure().sheets[1].notes.legendPlace, v.figures()[i%2].measure().sheets[1].notes.legendPlace; got != want {
 				t.Errorf("the legend moves from %v to %v", want, got)
