@@ -107,12 +107,16 @@ func TestNotebooksReadWellUnexecuted(t *testing.T) {
 		if trace := regexp.MustCompile(`[" ]/(tmp|home|root|Users)/|gonb_[0-9a-f]{8}|fpk-progress`).Find(data); trace != nil {
 			t.Errorf("%s holds %q", path, trace)
 		}
-		pictures, count := 0, 0
+		pictures, count, explores := 0, 0, false
 		for _, cell := range savedCells(t, path) {
 			if cell.Type == "code" {
 				if count++; cell.Count != count {
 					t.Errorf("%s: code cell %d was not executed in its turn; use fpklab run --refresh", path, count)
 				}
+				if explores {
+					t.Errorf("%s: Run All would wait at an Explore before code cell %d", path, count)
+				}
+				explores = strings.Contains(strings.Join(cell.Source, ""), "plotting.Explore(")
 			}
 			for _, output := range cell.Outputs {
 				if output.Data["image/png"] != nil || bytes.Contains(output.Data["text/html"], []byte("<img")) {
@@ -158,6 +162,9 @@ func TestNotebooks(t *testing.T) {
 		}
 		if warning := kernelWarning.FindString(text); warning != "" {
 			t.Errorf("the kernel says: %s", warning)
+		}
+		if bytes.Contains(must(os.ReadFile(copied)), []byte("fpk-error")) {
+			t.Error("an output shows an error, as a position of a slider does when it fails")
 		}
 		if others() != before {
 			t.Error("it changed or added files in its folder")

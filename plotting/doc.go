@@ -6,6 +6,9 @@
 //
 //	plotting.Show(plotting.Field(sol.Final().U).Title("u at t = 0.5"))
 //
+// [Vary] puts a slider or a menu over whatever a function shows, and needs no
+// kernel afterwards. [Explore] calls the function again at each move.
+//
 // Labels are Unicode text (α, h², ∇u). Write ^{...} for any other exponent and
 // _{...} for an index; nothing else is special.
 //

@@ -33,6 +33,8 @@ import (
 // panics, as fpk.Must does on an error, the message takes the picture's place
 // and the controls go on working. The last view stays in the notebook.
 //
+// The cell runs until then, so put it last in a notebook. [Vary] holds no kernel.
+//
 // With no browser to answer, as in fpklab run or outside a notebook, Explore
 // shows the first view and returns, and a panic is a panic. It also returns a
 // few minutes after the page is closed.

@@ -35,7 +35,8 @@ type Column struct {
 }
 
 // Only returns the table with just the columns of one quantity, "u" or "flux",
-// or of the groups whose name contains the given text.
+// or of the groups whose name contains the given text. Notes that are only about
+// other groups go too.
 func (t *Table) Only(name string) *Table {
 	only := *t
 	isQuantity := slices.Contains(quantities[:], name)
@@ -44,6 +45,11 @@ func (t *Table) Only(name string) *Table {
 			return c.Quantity != name
 		}
 		return !strings.Contains(c.heading(), name)
+	})
+	only.Notes = slices.DeleteFunc(slices.Clone(t.Notes), func(note string) bool {
+		about, _, _ := strings.Cut(note, ": ") // as remarks writes it
+		named := func(c Column) bool { return slices.Contains(strings.Split(about, "; "), c.Group) }
+		return slices.ContainsFunc(t.Columns, named) && !slices.ContainsFunc(only.Columns, named)
 	})
 	if len(only.Columns) == 0 {
 		only.Notes = []string{fmt.Sprintf(`No column is named %q; give "u", "flux" or part of a group's heading.`, name)}

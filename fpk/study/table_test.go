@@ -122,6 +122,10 @@ func TestChartAndOnly(t *testing.T) {
 			t.Errorf("Only(%q) gives\n%v", name, got)
 		}
 	}
+	groups := study.Table{Columns: []study.Column{{Group: "RT0"}, {Group: "RT1"}, {Group: "RT2"}}, Notes: []string{"RT0: a", "RT0; RT1: b", "RT2: c", "Warning: d"}}
+	if got := groups.Only("RT1").Notes; !slices.Equal(got, []string{"RT0; RT1: b", "Warning: d"}) {
+		t.Errorf("RT1 keeps the notes %q", got)
+	}
 	var empty study.Table
 	if text := empty.String() + empty.HTML() + empty.Markdown() + empty.LaTeX() + empty.CSV(); text == "" || empty.Chart().Curves != nil {
 		t.Error("an empty table must still format")
