@@ -84,8 +84,7 @@ func headings(series []fpk.Series) []string {
 // corners first, which determine the fields there. A point on an edge thus
 // comes once for each triangle beside it, with that triangle's values.
 //
-// On an interval the columns are t, cell, x, u and flux, and x ascends. If regions
-// divide the mesh, a last column, region, has their names.
+// On an interval the columns are t, cell, x, u and flux, and x ascends.
 func StateCSV(path string, s fpk.State, options ...Option) error {
 	v, err := newSampler(s)
 	if err != nil {
@@ -102,11 +101,8 @@ func StateCSV(path string, s fpk.State, options ...Option) error {
 	if v.hasFlux {
 		names = append(names, fluxes...)
 	}
-	if v.regions != nil {
-		names = append(names, "region")
-	}
 	return named("StateCSV", writeCSV(path, options, names, func(row func([]string)) {
-		cells, regions := []string{number(s.T)}, append([]string{""}, v.mesh.Regions()...)
+		cells := []string{number(s.T)}
 		addVector := func(x, y float64) {
 			if cells = append(cells, number(x)); !v.onLine() {
 				cells = append(cells, number(y))
@@ -120,9 +116,6 @@ func StateCSV(path string, s fpk.State, options ...Option) error {
 			}
 			if v.hasFlux {
 				addVector(v.flux(i))
-			}
-			if v.regions != nil {
-				cells = append(cells, safetext.CSVCell(regions[v.regions[t]+1]))
 			}
 			row(cells)
 		}

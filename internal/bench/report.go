@@ -64,7 +64,9 @@ func report(rows []row, jobs []job, rs results) string {
 // judge returns the figure's cells in the report.
 func (f figure) judge(rs results) (measured, target, met string) {
 	value, unit := rs[f.of].peakMB(), " MB"
-	if f.over != (job{}) {
+	if f.memory {
+		value, unit = value/rs[f.over].peakMB(), "×"
+	} else if f.over != (job{}) {
 		value, unit = rs.time(f.of)/rs.time(f.over), "×"
 	}
 	ok := value >= f.atLeast

@@ -22,6 +22,7 @@ const (
 	graded    = "graded"    // on a graded mesh with as many triangles, given as points and triangles
 	generated = "generated" // the same, and the time includes generating the mesh
 	exit      = "exit"      // not Example 1, but a room with a narrow exit, exact in time
+	line      = "interval"  // on the unit interval
 
 	alpha = 0.5
 )
@@ -60,8 +61,13 @@ func (p problem) String() string {
 		return fmt.Sprintf("graded mesh, %d steps", p.steps)
 	case generated:
 		return fmt.Sprintf("graded mesh and its generation, %d steps", p.steps)
+	case line:
+		return fmt.Sprintf("%d cells of an interval, %s steps", p.cells, thousands(p.steps))
 	case exit:
 		return fmt.Sprintf("narrow exit, %d×%[1]d", p.cells)
+	}
+	if models[p.kind] != nil {
+		return text + ", " + p.kind
 	}
 	return p.kind
 }
@@ -90,6 +96,7 @@ type figure struct {
 	label           string
 	of, over        job
 	atLeast, atMost float64
+	memory          bool // the ratio is that of the peak memories
 }
 
 type row struct {
@@ -149,6 +156,13 @@ func rows() []row {
 			{label: "128×128, 600 steps: with `Warnings` / without", of: first.by(ours, warned), over: first, atMost: 2},
 			{label: "128×128, 600 steps: with `Accuracy` / without", of: first.by(ours, estimated), over: first, atMost: 6},
 			{label: "Narrow exit: `Tolerance` 1e-3 / 128×128 with `Accuracy`", of: fpkOn(exit, 20, 0).by(ours, adapted), over: fpkOn(exit, 128, 0).by(ours, estimated), atMost: 1},
+		}},
+		{name: "model", figures: modelFigures(first)},
+		{name: "driven", figures: []figure{
+			{label: "64×64, 300 steps, driven: DOLFINx / fpk", of: fpkOn(driven, 64, 300).by(dolfinx, "umfpack"), over: fpkOn(driven, 64, 300), atLeast: 40},
+		}},
+		{name: "interval", figures: []figure{
+			{label: "DOLFINx on 128×128, 600 steps / fpk on 200 cells, 1,000 steps", of: firstDolfinx, over: fpkOn(line, 200, 1000), atLeast: 1000},
 		}},
 		{name: "paper", figures: []figure{
 			{label: "`fpklab paper` / DOLFINx on 128×128, 600 steps", of: paper, over: firstDolfinx, atMost: 0.5},

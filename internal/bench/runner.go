@@ -82,6 +82,9 @@ func (r *runner) run(ctx context.Context, j job) (sample, error) {
 	default:
 		cmd = exec.CommandContext(ctx, r.pythons[j.program], "-I", r.peerFile(strings.ToLower(j.program)+"_cq.py"),
 			strconv.Itoa(j.cells), strconv.Itoa(j.steps), fmt.Sprint(alpha), j.variant)
+		if j.kind == driven {
+			cmd.Args = append(cmd.Args, driven)
+		}
 		cmd.Env = peerEnvironment(os.Environ())
 		if j.program == ngsolve {
 			// It has other threads too, which would share the cores with idle, spinning BLAS threads.

@@ -88,8 +88,13 @@ func (p problem) equation() fpk.Problem {
 	switch p.kind {
 	case bump:
 		e.Source = fpk.CaputoSource(movingBump)
+	case line:
+		e.Initial = func(x, _ float64) float64 { return x * (1 - x) }
 	case exit:
 		e = fpk.Problem{Alpha: 1, T: 3, Initial: func(_, _ float64) float64 { return 1 }, Boundary: fpk.Boundary{"exit": fpk.Absorbing, mesh.Everywhere: fpk.Reflecting}}
+	}
+	if change := models[p.kind]; change != nil {
+		change(&e)
 	}
 	return e
 }
@@ -102,8 +107,11 @@ func movingBump(x, y, t float64) float64 {
 
 // meshBuilder returns the part of making p's mesh that is timed.
 func meshBuilder(p problem) (func() (*mesh.Mesh, error), error) {
-	if p.kind == grid || p.kind == bump {
+	if p.kind == grid || p.kind == bump || models[p.kind] != nil {
 		return func() (*mesh.Mesh, error) { return mesh.UnitSquare(p.cells), nil }, nil
+	}
+	if p.kind == line {
+		return func() (*mesh.Mesh, error) { return mesh.Interval(0, 1, p.cells), nil }, nil
 	}
 	if p.kind == exit {
 		return func() (*mesh.Mesh, error) {
@@ -111,7 +119,7 @@ func meshBuilder(p problem) (func() (*mesh.Mesh, error), error) {
 		}, nil
 	}
 	if p.kind != graded && p.kind != generated {
-		return nil, fmt.Errorf("no problem is called %q; the kinds are %v", p.kind, []string{grid, bump, graded, generated, exit})
+		return nil, fmt.Errorf("no problem is called %q; the kinds are %v", p.kind, slices.AppendSeq([]string{grid, bump, graded, generated, exit, line}, maps.Keys(models)))
 	}
 	// Find the size that gives as many triangles as the grid has.
 	var (
