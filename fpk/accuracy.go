@@ -39,7 +39,7 @@ func (s *Solution) Accuracy() (Accuracy, error) {
 // notes of the mesh. Earlier states, fluxes and series have their own.
 func (s *Solution) Warnings() []string {
 	u, _ := s.check.Doubts(s.run.End())
-	return slices.Concat(u(), s.method.Mesh.Notes())
+	return slices.Concat(u(), s.run.Notes)
 }
 
 // doubts finds the warnings of a field. It is nil if there are none.

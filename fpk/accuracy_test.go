@@ -72,6 +72,8 @@ func TestEstimatesAreWithinAFactorOfThree(t *testing.T) {
 		{"tempered", remembering(fpk.Tempered(3), 0), 8, fpk.RT1, euler(40)},
 		{"mobile", remembering(fpk.MobileImmobile(2), 1), 6, fpk.RT0, bdf(10)},
 		{"multi-term", remembering(fpk.MultiTerm(fpk.Term{Weight: 1, Order: 0.2}), 4), 20, fpk.RT2, exact},
+		{"line, mode", lineMode(), 120, fpk.RT2, exact},
+		{"line, mode", lineMode(), 200, fpk.RT2, bdf(8000)},
 		{"line, step", onLine(step(0.5, 1e-4)), 30, fpk.RT1, exact},
 		{"line, layer", onLine(thinLayer(1e-8)), 30, fpk.RT1, bdf(20)},
 		{"line, pile", onLine(pile(100)), 40, fpk.RT0, exact},

@@ -2,13 +2,14 @@
 //
 //	∂^α u + div σ = f,   σ = -κ grad u + F u,   u(0) = u0,
 //
-// on a triangulated plane domain, where ∂^α is the Caputo derivative in time of
+// on an interval or a plane domain, where ∂^α is the Caputo derivative in time of
 // order 0 < α ≤ 1. The method is that of Karaa, Mustapha and Ahmed, "A mixed FEM
 // for a time-fractional Fokker-Planck model": mixed finite elements for the
 // density u and the flux σ, and convolution quadrature in time.
 //
 // A [Problem] states the equation, a [Method] says how to discretise it, and
-// [Solve] returns a [Solution] that holds every time level.
+// [Solve] returns a [Solution] that holds every time level and knows its
+// [Solution.Accuracy]. With a [Method.Tolerance] it refines the mesh to meet it.
 //
 // # Your functions
 //

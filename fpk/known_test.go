@@ -202,6 +202,10 @@ func narrowExit() (fpk.Problem, *mesh.Mesh) {
 
 func line(cells int) *mesh.Mesh { return mesh.Interval(0, 1, cells) }
 
+func lineMode() known {
+	return eigenfunction(0.5, 1, math.Pi*math.Pi, func(x, _ float64) float64 { return math.Sin(math.Pi * x) }, line)
+}
+
 // onLine moves a problem from a strip to an interval.
 func onLine(k known) known {
 	k.mesh, k.problem.Boundary = line, maps.Clone(k.problem.Boundary)

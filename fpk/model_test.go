@@ -260,3 +260,22 @@ func TestAConstantDrivingIsAForce(t *testing.T) {
 		near(t, fmt.Sprint("seed ", seed, ": 1 + outflow"), 1+fpk.Must(b.Outflow("top")).Final(), 1+fpk.Must(a.Outflow("top")).Final(), 1e-7)
 	}
 }
+
+func TestAnOutletSeesThePotentialsForce(t *testing.T) {
+	p := fpk.Problem{Alpha: 0.6, T: 0.3, Initial: constant(1), Boundary: fpk.Boundary{mesh.Everywhere: fpk.Outlet}}
+	q, m := p, fpk.Method{Mesh: fpk.Must(mesh.Disc(0, 0, 1, 0.5)), Time: fpk.BDF2(8)}
+	p.Potential = func(x, y float64) float64 { return -math.Exp(x*x/2) - y*y }
+	q.Force = func(x, y float64) (float64, float64) { return x * math.Exp(x*x/2), 2 * y }
+	near(t, "mass", solve(t, p, m).Final().U.Integral(), solve(t, q, m).Final().U.Integral(), 1e-8)
+}
+
+// In the coordinates that make κ the identity, the parallelogram is a square with a mode.
+func TestATensorIsAChangeOfCoordinates(t *testing.T) {
+	const shear = 0.7
+	k := eigenfunction(0.6, 0.2, modeRate, func(x, y float64) float64 { return mode(x-shear*y, y) }, nil)
+	k.problem.DiffusionTensor = func(_, _ float64) (float64, float64, float64) { return 1 + shear*shear, shear, 1 }
+	m := fpk.Must(mesh.Polygon([]mesh.Point{{X: 0, Y: 0}, {X: 1, Y: 0}, {X: 1 + shear, Y: 1}, {X: shear, Y: 1}}, 0.1))
+	if off := k.errorOf(solve(t, k.problem, fpk.Method{Mesh: m, Element: fpk.RT2, Time: exactly}).Final().U); !(off < 3e-4) {
+		t.Errorf("the error is %.1e", off)
+	}
+}

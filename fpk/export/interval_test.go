@@ -30,16 +30,13 @@ func TestStateCSVOnAnInterval(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "state.csv")
 	check(t, StateCSV(path, layered(fpk.RT1)))
 	rows := fpk.Must(csv.NewReader(bytes.NewReader(content(path))).ReadAll())
-	if fmt.Sprint(rows[0]) != "[t cell x u flux region]" || len(rows) != 13 {
+	if fmt.Sprint(rows[0]) != "[t cell x u flux]" || len(rows) != 13 {
 		t.Fatal(rows)
 	}
 	for i, row := range rows[1:] {
-		x, region := float64(i-i/3)/4, ""
-		if i < 3 {
-			region = "'" + oddName
-		}
+		x := float64(i-i/3) / 4
 		for k, want := range []float64{0, float64(i / 3), x, 3 * x, x} {
-			if got := fpk.Must(strconv.ParseFloat(row[k], 64)); math.Abs(got-want) > 1e-12 || row[5] != region {
+			if got := fpk.Must(strconv.ParseFloat(row[k], 64)); math.Abs(got-want) > 1e-12 {
 				t.Fatalf("row %d is %q", i, row)
 			}
 		}

@@ -28,6 +28,7 @@ type System struct {
 	Initial  []float64
 
 	Standing []string       // warnings that no comparison can confirm or lift
+	Notes    []string       // of the mesh
 	Details  []space.Detail // of the initial data, in a thorough run
 	Noisy    string         // the name of data that are rough nearly everywhere
 

@@ -23,7 +23,7 @@ func (d *System) walls(spec *hybrid.Spec) error {
 	if err != nil {
 		return err
 	}
-	spec.Twin = joined.Twin
+	spec.Twin, d.Notes = joined.Twin, joined.Notes()
 	for _, part := range d.parts {
 		if part.Kind != model.Robin && part.Kind != model.Influx && part.Kind != model.Outlet {
 			continue

@@ -2,7 +2,6 @@ package space
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
@@ -199,15 +198,14 @@ func PointValue(m *mesh.Mesh, degree int, x, y float64) (shares []Share) {
 // Fortin returns the flux in the element's space that has the same degrees of
 // freedom as w.
 func Fortin(ctx context.Context, m *mesh.Mesh, e *element.Mixed, w func(x, y float64) (wx, wy float64)) (x, y Function, err error) {
-	if m.Dimension() == 1 {
-		return x, y, errors.New("the Fortin projection needs a plane mesh, not an interval")
+	if plane := w; m.Dimension() == 1 {
+		w = func(x, _ float64) (float64, float64) { wx, _ := plane(x, 0); return wx, 0 }
 	}
-	inX, err := Project(ctx, m, 1, Usual, func(x, y float64) float64 { v, _ := w(x, y); return v })
-	if err != nil {
+	inX, inY := Function{Mesh: m, Degree: 1}, Function{Mesh: m, Degree: 1}
+	if inX.Coefficients, _, err = projector(m, 1, Usual, func(x, y float64) float64 { v, _ := w(x, y); return v }).Run(ctx); err != nil {
 		return x, y, err
 	}
-	inY, err := Project(ctx, m, 1, Usual, func(x, y float64) float64 { _, v := w(x, y); return v })
-	if err != nil {
+	if inY.Coefficients, _, err = projector(m, 1, Usual, func(x, y float64) float64 { _, v := w(x, y); return v }).Run(ctx); err != nil {
 		return x, y, err
 	}
 	x, y = New(m, e.FluxDegree), New(m, e.FluxDegree)
@@ -235,5 +233,8 @@ func Fortin(ctx context.Context, m *mesh.Mesh, e *element.Mixed, w func(x, y flo
 		}
 		return err
 	})
-	return x, y, err
+	if m.Dimension() == 1 {
+		clear(y.Coefficients)
+	}
+	return x.Flat(), y, err
 }
