@@ -64,7 +64,8 @@ var ErrStrongForce = errors.New("the force is too strong for this mesh")
 // may explain a failure: the method has no upwinding.
 func (d *System) strongForce() bool { return d.Operator.Survey.Peclet > 1 }
 
-const tooSlow = "some region exchanges mass with the rest too slowly. Lower the barrier or the contrast in diffusivity, or solve separate pieces of the mesh one at a time"
+// TooSlow is the cause and the remedy of a loss to round-off.
+const TooSlow = "some region exchanges mass with the rest, or loses it, too slowly. Lower the barrier or the contrast in diffusivity, or solve separate pieces of the mesh one at a time"
 
 // Guarded turns a panic into an error. It is for work that calls the user's functions
 // where their own solve did not.

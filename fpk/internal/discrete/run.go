@@ -188,7 +188,7 @@ func (r *Run) inspect() error {
 		}
 	}
 	if r.Result.RoundOff > doubt.Threshold {
-		r.Standing = append(r.Standing, fmt.Sprintf("Round-off may change the solution at late times by %s: %s.", doubt.Size(min(r.Result.RoundOff, 1)), tooSlow))
+		r.Standing = append(r.Standing, fmt.Sprintf("Round-off may change the solution at late times by %s: %s.", doubt.Size(min(r.Result.RoundOff, 1)), TooSlow))
 	}
 	return nil
 }

@@ -35,7 +35,7 @@ func SolveSteady(ctx context.Context, p model.Problem, m model.Method, c Care) (
 	x, err := evolve.Steady(ctx, d.inTime(p.T, nil), decay)
 	switch {
 	case errors.Is(err, evolve.ErrTooSlow), errors.Is(err, hybrid.ErrSingular) && !d.strongForce():
-		return nil, errors.New("the steady state is lost in round-off: " + tooSlow)
+		return nil, errors.New("the steady state is lost in round-off: " + TooSlow)
 	case err != nil:
 		return nil, d.explain(err)
 	}

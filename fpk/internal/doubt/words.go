@@ -33,6 +33,7 @@ func Size(e float64) string {
 type Cause struct {
 	Space, Time float64 // the two parts of the error
 	Steps       bool    // the run has time steps
+	Driven      bool    // and cannot do without
 	AtEnd       bool    // the error is there at the final time, which a tolerance controls
 	Adapted     bool    // the run has met a tolerance
 	Place       string  // where it is worst, if that is known
@@ -73,6 +74,8 @@ func (c Cause) remedy() string {
 	switch space, time := c.parts(); {
 	case time && !c.Steps:
 		return tolerance
+	case !space && c.Driven:
+		return "take more steps"
 	case !space:
 		return "take more steps, or fpk.ExactInTime()"
 	case time:

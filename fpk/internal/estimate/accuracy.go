@@ -38,32 +38,17 @@ func (c *Check) Accuracy() (Errors, error) {
 	if err != nil {
 		return Errors{}, err
 	}
-	exact, err := c.exact()
+	inSpace, inTime, err := c.parts(func(r *discrete.Run, to *reference) ([]float64, error) {
+		gap, err := comparer(compareU).at(c.base.End(), r, to)
+		return []float64{gap.relative()}, err
+	}, better)
 	if err != nil {
 		return Errors{}, err
 	}
-	a, err := measure(compareU, c.base.End(), c.base, exact, better)
-	if err == nil {
-		c.mu.Lock()
-		defer c.mu.Unlock()
-		c.known = &a
-	}
-	return a, err
-}
-
-// measure splits the error of a run at time t into its two parts.
-func measure(compare comparer, t float64, r *discrete.Run, exact, better *reference) (a Errors, err error) {
-	inSpace, err := compare.at(t, exact.Run, better)
-	if err != nil {
-		return a, err
-	}
-	if a.Space = inSpace.relative(); exact.Run == r {
-		return a, nil
-	}
-	inTime, err := compare.at(t, r, exact)
-	inTime.scale = inSpace.scale
-	a.Time = inTime.relative()
-	return a, err
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.known = &Errors{inSpace[0], inTime[0]}
+	return *c.known, nil
 }
 
 // costlyEstimate is the number of unknowns of u above which a summary is content
@@ -78,7 +63,7 @@ func (c *Check) Summary() string {
 	case b.Method.SkipEstimate:
 		return skipped + ", since Method.SkipEstimate is set"
 	case b.Operator.Size() > costlyEstimate:
-		if lower, err := c.lower(); lower != nil && err == nil {
+		if lower, err := c.lower(); lower != nil && err == nil && !c.sharesSteps(lower) {
 			if gap, err := comparer(compareU).at(b.End(), b, lower); err == nil && gap.relative() < doubt.Threshold {
 				return fmt.Sprintf("error of u at T: at most about %s, by a cheap check; on a mesh this large only Accuracy() makes the full estimate", doubt.Size(gap.relative()))
 			}

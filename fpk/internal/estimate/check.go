@@ -25,17 +25,15 @@ import (
 // is first needed, and searches the data thoroughly, since two runs that sample
 // them alike miss the same feature.
 type Check struct {
-	base  *discrete.Run
-	solve discrete.Solver
-	scans *discrete.Scans
-	// sameSteps makes the better run take the steps of the base, so that they differ in space alone.
-	sameSteps  bool
+	base       *discrete.Run
+	solve      discrete.Solver
+	scans      *discrete.Scans
 	needsSteps atomic.Bool // ExactInTime has failed on this problem
 
 	trouble func() (adapt.Trouble, error)
 	lower   func() (*reference, error) // a cheaper element; nil if that cannot vouch for base
 	exact   func() (*reference, error) // the same space with no error in time
-	better  func() (*reference, error) // a better space with no error in time
+	better  func() (*reference, error) // a better space; with no error in time, or else with the base's
 
 	finalDoubts func() []string // of u
 
@@ -194,7 +192,7 @@ func (c *Check) solveLower(ctx context.Context) (*reference, error) {
 	if m.Element.Degree == 2 {
 		lower.Element = element.RT1()
 	}
-	r, err := c.inTime(func(s model.Time) (*discrete.Run, error) {
+	r, err := c.inTime(false, func(s model.Time) (*discrete.Run, error) {
 		lower.Time = s
 		return c.solve(ctx, c.base.Problem, lower, c.careful(roughPrecision))
 	})
@@ -221,7 +219,7 @@ func (c *Check) solveBetter(ctx context.Context, trouble adapt.Trouble, precisio
 	better.Mesh, parents = adapt.Finer(joined, halvings, trouble)
 	how := c.careful(precision)
 	how.Rough = trouble.RoughTriangles(parents)
-	r, err := c.inTime(func(s model.Time) (*discrete.Run, error) {
+	r, err := c.inTime(false, func(s model.Time) (*discrete.Run, error) {
 		better.Time = s
 		return c.solve(ctx, c.base.Problem, better, how)
 	})
@@ -233,22 +231,23 @@ func (c *Check) solveExact(ctx context.Context) (*reference, error) {
 	if c.base.Steady != nil {
 		return &reference{Run: c.base}, nil
 	}
-	r, err := c.inTime(func(s model.Time) (*discrete.Run, error) { return c.base.Again(ctx, s, c.careful(finePrecision)) })
+	r, err := c.inTime(true, func(s model.Time) (*discrete.Run, error) { return c.base.Again(ctx, s, c.careful(finePrecision)) })
 	return &reference{Run: r}, err
 }
 
-// inTime solves exactly in time or, if the problem defeats that, with many steps. If
-// those let an unstable mode of a coarse mesh overflow, it takes the base's own.
-func (c *Check) inTime(solve func(model.Time) (*discrete.Run, error)) (r *discrete.Run, err error) {
+// inTime solves exactly in time or, if the problem defeats that, with steps: many if
+// the run is to show the error in time, and otherwise the base's own. Those are also
+// taken if more let an unstable mode of a coarse mesh overflow.
+func (c *Check) inTime(showsTime bool, solve func(model.Time) (*discrete.Run, error)) (r *discrete.Run, err error) {
 	own := c.base.Method.Time
-	if c.sameSteps {
-		return solve(own)
-	}
 	if !c.needsSteps.Load() {
 		if r, err = solve(model.Exactly); !errors.Is(err, sampling.ErrIrreducible) && !errors.Is(err, sampling.ErrOverflow) || c.base.Steady != nil {
 			return r, err
 		}
 		c.needsSteps.Store(true)
+	}
+	if own.Steps > 0 && !showsTime {
+		return solve(own)
 	}
 	if r, err = solve(c.moreSteps()); errors.Is(err, sampling.ErrOverflow) && own.Steps > 0 {
 		return solve(own)
@@ -259,7 +258,7 @@ func (c *Check) inTime(solve func(model.Time) (*discrete.Run, error)) (r *discre
 // moreSteps returns a scheme with several steps for each of the base's, and between
 // any two sudden changes of the data.
 func (c *Check) moreSteps() model.Time {
-	const several, least, most = 5, 200, 50_000
+	const several, least, most = 4, 200, 50_000
 	steps := max(c.base.Method.Time.Steps, 1)
 	wanted := max(least, several*min(c.scans.FinestSteps(c.base.Problem.T), most/several))
 	return model.BDF2(min(steps*max(several, int(math.Ceil(wanted/float64(steps)))), model.MaxSteps))

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"sync"
 
@@ -35,22 +36,6 @@ func (c *Check) Doubts(t float64) (u, flux func() []string) {
 		return func() []string { return slices.Concat(own(), late()) }
 	}
 	return also(u), also(flux)
-}
-
-// truth returns the run against which the base is to be judged, or nil if the base
-// needs no warning. The function agree compares two runs.
-func (c *Check) truth(agree func(r *discrete.Run, to *reference) bool) (*reference, error) {
-	lower, err := c.lower()
-	if lower == nil || err != nil {
-		return c.better()
-	}
-	if agree(c.base, lower) {
-		return nil, nil
-	}
-	if exact, err := c.exact(); err == nil && exact.Run != c.base && agree(exact.Run, lower) {
-		return exact, nil
-	}
-	return c.better()
 }
 
 // unchecked returns the warning for a check that failed.
@@ -90,18 +75,29 @@ func (c *Check) judgeField(subject string, isU bool, compare comparer, t float64
 	if a := c.measured(); isU && t == b.End() && a != nil && a.Space+a.Time < doubt.Threshold && !b.Lost(t) {
 		return c.noData(), nil
 	}
-	truth, err := c.truth(func(r *discrete.Run, to *reference) bool {
+	var last comparison // in space
+	measure := func(r *discrete.Run, to *reference) ([]float64, error) {
 		gap, err := compare.at(t, r, to)
-		return err == nil && gap.scale > 0 && gap.relative() < doubt.Threshold
+		if to.Operator != r.Operator || last.gaps == nil {
+			last = gap
+		}
+		return []float64{gap.relative()}, err
+	}
+	truth, err := c.truth(func(r *discrete.Run, to *reference) ([]float64, error) {
+		errors, err := measure(r, to)
+		if last.scale == 0 { // two runs that are zero may both have missed the data
+			errors[0] = math.Inf(1)
+		}
+		return errors, err
 	})
 	if truth == nil || err != nil {
 		return nil, err
 	}
-	gap, err := compare.at(t, b, truth)
-	switch right := gap.relative() < doubt.Threshold; {
+	total, err := c.total(measure, truth)
+	switch right := small(total, err); {
 	case err != nil:
 		return nil, err
-	case (!right || gap.scale == 0) && truth.Lost(t):
+	case (!right || last.scale == 0) && truth.Lost(t):
 		return []string{fmt.Sprintf("By t = %.4g the solution has fallen below 1e-13 of its initial size, near round-off, and has few correct digits or none. Lower Problem.T to see it.", t)}, nil
 	case right:
 		return c.noData(), nil
@@ -111,20 +107,19 @@ func (c *Check) judgeField(subject string, isU bool, compare comparer, t float64
 			return nil, err
 		}
 	}
-	exact, err := c.exact()
+	inSpace, inTime, err := c.parts(measure, truth)
 	if err != nil {
 		return nil, err
 	}
-	parts, err := measure(compare, t, b, exact, truth)
-	why := c.cause(parts.Space, parts.Time, t == b.End())
-	x, y := space.Triangle(b.Operator.Mesh, gap.worst(b)).Map(1.0/3, 1.0/3)
+	why := c.cause(truth, inSpace[0], inTime[0], t == b.End())
+	x, y := space.Triangle(b.Operator.Mesh, last.worst(b)).Map(1.0/3, 1.0/3)
 	if why.Place = fmt.Sprintf("(%.3g, %.3g)", x, y); b.Operator.Mesh.Dimension() == 1 {
 		why.Place = fmt.Sprintf("x = %.3g", x)
 	}
 	if !isU && len(b.Problem.PointMasses) > 0 && b.Steady == nil && b.Operator.Mesh.Dimension() == 2 && (b.Problem.Symbol.Alpha() < 1 || t == 0) {
 		why.Remark = "At a point mass the true flux is infinite, which no mesh can show; it may be right elsewhere."
 	}
-	return []string{doubt.OfField(subject, gap.relative(), why)}, err
+	return []string{doubt.OfField(subject, total[0], why)}, nil
 }
 
 // judgeTransport warns if the diffusivity jumps where the mesh cannot follow it and
@@ -141,23 +136,15 @@ func (c *Check) judgeTransport(t float64) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	exact, err := c.exact()
+	peer, err := c.peer(better)
 	if err != nil {
 		return nil, err
 	}
-	gap, err := comparer(compareMeanFlux).at(t, exact.Run, better)
+	gap, err := comparer(compareMeanFlux).at(t, peer, better)
 	if err != nil || gap.relative() < doubt.Threshold {
 		return nil, err
 	}
 	return []string{fmt.Sprintf("The mean flux is about %s off, because the mesh is too coarse for the jumps of the diffusivity. Let its edges follow them, and refine it there.", doubt.Size(gap.relative()))}, nil
-}
-
-func (c *Check) cause(inSpace, inTime float64, atEnd bool) doubt.Cause {
-	why := doubt.Cause{Space: inSpace, Time: inTime, Steps: !c.base.ExactInTime(), AtEnd: atEnd, Adapted: c.adapted}
-	if c.base.Noisy != "" {
-		why.Remark = c.base.Noisy + " is rough nearly everywhere on this mesh."
-	}
-	return why
 }
 
 // noData returns a warning if the solution is zero throughout, since it would

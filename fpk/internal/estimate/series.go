@@ -1,7 +1,6 @@
 package estimate
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -51,6 +50,7 @@ func (c *Check) judgeSeries(q Quantity, s discrete.Series) (verdict doubt.Verdic
 	scale := doubt.Scale{Natural: q.Fixed + q.PerMass*b.GreatestMass(), Signed: q.Signed || b.Signed()}
 	// A run's curve has the base's times, and the run's own if those may show more.
 	curves := map[*discrete.Run]doubt.Curve{b: {T: s.T, Values: s.Values}}
+	var failure error
 	curve := func(r *discrete.Run) doubt.Curve {
 		if _, known := curves[r]; !known {
 			view := r
@@ -61,29 +61,31 @@ func (c *Check) judgeSeries(q Quantity, s discrete.Series) (verdict doubt.Verdic
 				}
 				view = r.On(times)
 			}
-			other, failure := q.Read(view)
-			if curves[r] = (doubt.Curve{T: other.T, Values: other.Values}); failure != nil {
-				curves[r], err = curves[b], failure
+			other, err := q.Read(view)
+			if curves[r] = (doubt.Curve{T: other.T, Values: other.Values}); err != nil {
+				curves[r], failure = curves[b], err
 			}
 		}
 		return curves[r]
 	}
-	errors := func(r, truth *discrete.Run) []float64 { return doubt.Errors(curve(r).On(s.T), curve(truth), scale) }
-
-	truth, failure := c.truth(func(r *discrete.Run, to *reference) bool { return slices.Max(errors(r, to.Run)) < doubt.Threshold })
-	if truth == nil || failure != nil {
-		return verdict, cmp.Or(failure, err)
+	measure := func(r *discrete.Run, to *reference) ([]float64, error) {
+		errors := doubt.Errors(curve(r).On(s.T), curve(to.Run), scale)
+		return errors, failure
 	}
-	total := errors(b, truth.Run)
-	if slices.Max(total) < doubt.Threshold {
+
+	truth, err := c.truth(measure)
+	if truth == nil || err != nil {
 		return verdict, err
 	}
-	exact, failure := c.exact()
-	if failure != nil {
-		return verdict, failure
+	total, err := c.total(measure, truth)
+	if err != nil || small(total, nil) {
+		return verdict, err
 	}
-	inSpace, inTime := errors(exact.Run, truth.Run), errors(b, exact.Run)
+	inSpace, inTime, err := c.parts(measure, truth)
+	if err != nil {
+		return verdict, err
+	}
 	return doubt.OfSeries(s.Name, s.T, total, func(worst, last int) doubt.Cause {
-		return c.cause(max(inSpace[worst], inSpace[last]), max(inTime[worst], inTime[last]), last == len(total)-1)
-	}), err
+		return c.cause(truth, max(inSpace[worst], inSpace[last]), max(inTime[worst], inTime[last]), last == len(total)-1)
+	}), nil
 }

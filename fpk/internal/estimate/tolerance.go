@@ -137,7 +137,7 @@ func (a *adaptation) round(ctx context.Context, m *model.Method) (trouble adapt.
 		return trouble, gap, err
 	}
 	c := New(r, a.solve)
-	c.sameSteps = m.Time.Steps > 0
+	c.needsSteps.Store(m.Time.Steps > 0)
 	if a.better, err = c.solveBetter(ctx, trouble, a.precision); err != nil {
 		return trouble, gap, err
 	}

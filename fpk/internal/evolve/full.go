@@ -2,6 +2,7 @@ package evolve
 
 import (
 	"context"
+	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/clock"
 	"github.com/fpklab/fpklab/fpk/internal/dense"
@@ -28,7 +29,8 @@ type stepper struct {
 	clock  *clock.Steps
 	kernel *clock.Kernel
 	solver *reduced.Solver
-	solves int // of the solvers before it
+	solves int       // of the solvers before it
+	sketch []float64 // of the driving that it was made for
 
 	samples [][]float64    // of each input,
 	filters []clock.Filter // and what turns them into data for the step
@@ -98,6 +100,9 @@ func (p Problem) newStepper(c *clock.Steps) *stepper {
 func (s *stepper) factor(ctx context.Context, n int) (err error) {
 	system := s.System
 	if d := s.Driving; d != nil {
+		if same, err := s.unchanged(ctx, n); same || err != nil {
+			return err
+		}
 		sample := make([]float64, d.Size)
 		if err := d.Sample(ctx, s.clock.Time(n), sample); err != nil {
 			return err
@@ -113,6 +118,18 @@ func (s *stepper) factor(ctx context.Context, n int) (err error) {
 	}
 	s.solver, err = reduced.NewSolver(ctx, system, s.kernel.First+s.kernel.Constant)
 	return err
+}
+
+// unchanged reports whether the driving's sketch is at step n what it was before, as
+// between the switches of a force. Plain stepping does not ask.
+func (s *stepper) unchanged(ctx context.Context, n int) (bool, error) {
+	if s.Plain {
+		return false, nil
+	}
+	before := s.sketch
+	s.sketch = make([]float64, s.Driving.Sketch.Size)
+	err := s.Driving.Sketch.Sample(ctx, s.clock.Time(n), s.sketch)
+	return slices.Equal(s.sketch, before), err
 }
 
 // gather sets the source and the gain of step n, and the constraints in x.
