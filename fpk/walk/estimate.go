@@ -58,7 +58,8 @@ func (r *Result) Mass() Estimate {
 }
 
 // Escaped estimates the mass that has left through a boundary part, or through
-// any if the part is mesh.Everywhere.
+// any if the part is mesh.Everywhere. Passages through a Periodic side are not
+// counted, so it is an error to ask for one without its twin.
 func (r *Result) Escaped(part string) (Estimate, error) {
 	edges, err := r.mesh.PartEdges(part)
 	if err != nil {
@@ -68,20 +69,40 @@ func (r *Result) Escaped(part string) (Estimate, error) {
 	for _, e := range edges {
 		inPart[int32(e)] = true
 	}
-	leaving := make([]int, len(r.model.times))
-	for _, f := range r.fates {
-		if inPart[f.edge] {
-			leaving[f.inside]++
+	for _, w := range r.model.domain.walls {
+		if w.twin != nil && inPart[int32(w.edge)] && !inPart[int32(w.twin.edge)] {
+			return Estimate{}, fmt.Errorf("walk: %q is Periodic, so walkers pass through it and none escapes; for the net current through it use fpk.Solve", part)
 		}
 	}
-	name, gone := "escaped through "+part, 0
+	name := "escaped through " + part
 	if part == mesh.Everywhere {
 		name = "escaped"
+	}
+	return r.lost(name, func(end int32) bool { return inPart[end] }), nil
+}
+
+// Decayed estimates the mass that Problem.Decay has removed.
+func (r *Result) Decayed() Estimate {
+	return r.lost("decayed", func(end int32) bool { return end == decayed })
+}
+
+// Reacted estimates the mass that Problem.Reaction has removed.
+func (r *Result) Reacted() Estimate {
+	return r.lost("reacted", func(end int32) bool { return end == reacted })
+}
+
+// lost estimates the mass of the walkers that have met one of some ends.
+func (r *Result) lost(name string, counts func(end int32) bool) Estimate {
+	leaving, gone := make([]int, len(r.model.times)), 0
+	for _, f := range r.fates {
+		if counts(f.end) {
+			leaving[f.inside]++
+		}
 	}
 	return r.estimate(name, func(k int) (float64, float64) {
 		gone += leaving[k]
 		return r.share(gone)
-	}), nil
+	})
 }
 
 // average is a running mean with the sum of squared deviations from it.
@@ -121,13 +142,17 @@ func squaredDistance(from vec) func(vec) float64 {
 	return func(p vec) float64 { return p.minus(from).dot(p.minus(from)) }
 }
 
-// Mean estimates the mean position of the walkers that are still inside.
+// Mean estimates the mean position of the walkers that are still inside. On an
+// interval y is 0, and counts in no moment.
 func (r *Result) Mean() (x, y Estimate) {
 	return r.meanOf("mean x", abscissa), r.meanOf("mean y", ordinate)
 }
 
 // MeanSquaredDisplacement estimates their mean squared distance from (x0, y0).
 func (r *Result) MeanSquaredDisplacement(x0, y0 float64) Estimate {
+	if r.model.domain.line {
+		y0 = 0
+	}
 	return r.meanOf("mean squared displacement", squaredDistance(vec{x0, y0}))
 }
 
@@ -156,7 +181,7 @@ func (r *Result) Moment(weight func(x, y float64) float64) (Estimate, error) {
 			return v * r.model.origin.mass()
 		})
 		for int(a.count) < len(r.fates) {
-			a.add(0) // an absorbed walker
+			a.add(0) // a lost walker
 		}
 		return a.result()
 	})

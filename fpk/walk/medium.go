@@ -18,8 +18,9 @@ const gridSize = 64
 type medium struct {
 	problem  fpk.Problem
 	mesh     *mesh.Mesh
-	uniform  bool    // no drift, and κ = 1
-	delta    float64 // the step of finite differences
+	uniform  bool     // no drift, no reaction, no wall that leaks, and κ = 1
+	delta    float64  // the step of finite differences
+	driving  *driving // nil if there is none
 	lo, cell vec
 	limits   [gridSize * gridSize]limit
 }
@@ -32,10 +33,49 @@ func (l limit) and(m limit) limit {
 
 // local is the medium at one point.
 type local struct {
-	kappa        float64
-	drift, slope vec // F + ∇κ, and ∇κ
+	kappa, reaction float64
+	drift, slope    vec // F + ∇κ, and ∇κ
 }
 
+// kappaName returns the field that gave κ.
+func (m *medium) kappaName() string {
+	if m.problem.DiffusionTensor != nil {
+		return "DiffusionTensor"
+	}
+	return "Diffusivity"
+}
+
+// during returns the medium at a point and a physical time.
+func (m *medium) during(p vec, t float64) (local, error) {
+	l, err := m.at(p)
+	if err != nil || m.driving == nil {
+		return l, err
+	}
+	force, err := m.driving.at(p, t)
+	l.drift = l.drift.plus(force)
+	return l, err
+}
+
+// drivingSpeed bounds what the driving adds to the drift.
+func (m *medium) drivingSpeed() float64 {
+	if m.driving == nil {
+		return 0
+	}
+	return m.driving.strongest
+}
+
+func (m *medium) reaction(p vec) (float64, error) {
+	if m.problem.Reaction == nil {
+		return 0, nil
+	}
+	r := m.problem.Reaction(p.X, p.Y)
+	if !(r >= 0 && float.Finite(r)) {
+		return 0, fmt.Errorf("walk: Reaction is %v at %v; it must be finite and not negative", r, mesh.Point(p))
+	}
+	return r, nil
+}
+
+// at returns the medium without the driving.
 func (m *medium) at(p vec) (local, error) {
 	l := local{kappa: 1}
 	if m.uniform {
@@ -43,7 +83,7 @@ func (m *medium) at(p vec) (local, error) {
 	}
 	if kappa := m.problem.Diffusivity; kappa != nil {
 		if l.kappa = kappa(p.X, p.Y); !(l.kappa > 0 && float.Finite(l.kappa)) {
-			return l, fmt.Errorf("walk: Diffusivity is %v at %v; it must be positive and finite", l.kappa, mesh.Point(p))
+			return l, fmt.Errorf("walk: %s is %v at %v; it must be positive and finite", m.kappaName(), l.kappa, mesh.Point(p))
 		}
 		l.slope = m.gradient(kappa, p, l.kappa)
 		l.drift = l.slope
@@ -58,7 +98,9 @@ func (m *medium) at(p vec) (local, error) {
 	if !float.Finite(l.drift.dot(l.drift)) {
 		return l, fmt.Errorf("walk: the drift is (%v, %v) at %v; Force and the gradients of Potential and Diffusivity must be finite", l.drift.X, l.drift.Y, mesh.Point(p))
 	}
-	return l, nil
+	var err error
+	l.reaction, err = m.reaction(p)
+	return l, err
 }
 
 // gradient differentiates f, which is value at p. Unlike the solver it
@@ -79,17 +121,23 @@ func (m *medium) index(p vec) int {
 	return min(max(j, 0), gridSize-1)*gridSize + min(max(i, 0), gridSize-1)
 }
 
-func newMedium(ctx context.Context, p fpk.Problem, grid *mesh.Mesh, patches []patch, d *domain) (*medium, error) {
-	lo, hi := grid.Bounds()
+func newMedium(ctx context.Context, p fpk.Problem, grid *mesh.Mesh, patches []patch, d *domain, waits *memory) (*medium, error) {
+	lo, hi := extent(grid)
 	m := &medium{
-		problem: p, mesh: grid, uniform: p.Force == nil && p.Potential == nil && p.Diffusivity == nil,
-		delta: 1000 * d.skin, lo: vec(lo), cell: vec(hi).minus(vec(lo)).times(1.0 / gridSize),
+		problem: p, mesh: grid, uniform: p.Force == nil && p.Potential == nil && p.Diffusivity == nil && p.Driving == nil && p.Reaction == nil && !d.leaks,
+		delta: 1000 * d.skin, lo: lo, cell: hi.minus(lo).times(1.0 / gridSize),
 	}
 	for i := range m.limits {
 		m.limits[i] = limit{math.Inf(1), math.Inf(1)}
 	}
 	if m.uniform {
 		return m, nil
+	}
+	if p.Driving != nil {
+		var err error
+		if m.driving, err = newDriving(ctx, m, patches, waits); err != nil {
+			return nil, err
+		}
 	}
 	limits := make([]limit, len(patches))
 	err := parallel.For(ctx, len(patches), 512, func(lo, hi int) (err error) {
@@ -112,7 +160,11 @@ func newMedium(ctx context.Context, p fpk.Problem, grid *mesh.Mesh, patches []pa
 		}
 	}
 	m.grade()
-	return m, nil
+	if d.unjoined != nil {
+		err = m.surveySeams(d)
+		m.grade()
+	}
+	return m, err
 }
 
 // grade shortens the strides that could leap over a place that needs short ones.

@@ -14,20 +14,44 @@ import (
 	"github.com/fpklab/fpklab/internal/parallel"
 )
 
-// patch is a triangle of the mesh or a part of one.
+// patch is a triangle of the mesh or a part of one. On an interval it is a segment
+// of the x axis, whose last two corners are the same.
 type patch [3]vec
 
+// patchOf returns triangle t, or the cell of an interval that holds it.
 func patchOf(m *mesh.Mesh, t int) patch {
 	c := m.Corners(t)
+	if m.Dimension() == 1 {
+		a, b := vec{X: min(c[0].X, c[1].X, c[2].X)}, vec{X: max(c[0].X, c[1].X, c[2].X)}
+		return patch{a, b, b}
+	}
 	return patch{vec(c[0]), vec(c[1]), vec(c[2])}
 }
 
-func (p patch) centre() vec   { return p[0].towards(p[1], 0.5).towards(p[2], 1.0/3) }
-func (p patch) area() float64 { return math.Abs(p[1].minus(p[0]).cross(p[2].minus(p[0]))) / 2 }
+func (p patch) isSegment() bool { return p[1] == p[2] }
 
-func (p patch) quarters() [4]patch {
+func (p patch) centre() vec {
+	if p.isSegment() {
+		return p[0].towards(p[1], 0.5)
+	}
+	return p[0].towards(p[1], 0.5).towards(p[2], 1.0/3)
+}
+
+// area is a segment's length.
+func (p patch) area() float64 {
+	if p.isSegment() {
+		return p[1].X - p[0].X
+	}
+	return math.Abs(p[1].minus(p[0]).cross(p[2].minus(p[0]))) / 2
+}
+
+// split halves each side.
+func (p patch) split() []patch {
 	a, b, c := p[1].towards(p[2], 0.5), p[2].towards(p[0], 0.5), p[0].towards(p[1], 0.5)
-	return [4]patch{{p[0], c, b}, {c, p[1], a}, {b, a, p[2]}, {a, b, c}}
+	if p.isSegment() {
+		return []patch{{p[0], c, c}, {c, p[1], p[1]}}
+	}
+	return []patch{{p[0], c, b}, {c, p[1], a}, {b, a, p[2]}, {a, b, c}}
 }
 
 // inset is how far from the centre to the corners a patch is probed. The
@@ -36,22 +60,25 @@ const inset = 0.95
 
 func (p patch) probe(k int) vec { return p.centre().towards(p[k], inset) }
 
-// cover cuts the mesh into some thousands of patches or more, so that the
-// problem's functions are seen in detail even on a mesh of two triangles.
+// cover cuts the mesh into some thousands of patches or more, or an interval into
+// some hundreds, so that the problem's functions are seen in detail on any mesh.
 func cover(m *mesh.Mesh) []patch {
 	patches := make([]patch, 0, m.NumTriangles())
-	largest := m.Area() / 8000
+	largest, each := m.Area()/8000, 1
+	if m.Dimension() == 1 {
+		largest, each = m.Area()/500, 2
+	}
 	var add func(patch)
 	add = func(p patch) {
 		if p.area() <= largest {
 			patches = append(patches, p)
 			return
 		}
-		for _, q := range p.quarters() {
+		for _, q := range p.split() {
 			add(q)
 		}
 	}
-	for t := range m.NumTriangles() {
+	for t := 0; t < m.NumTriangles(); t += each {
 		add(patchOf(m, t))
 	}
 	return patches
@@ -79,7 +106,9 @@ func (o *origin) add(p patch, mass float64) {
 func (o *origin) draw(r *rand.Rand) vec {
 	p := o.patches[sort.SearchFloat64s(o.cumulative, r.Float64()*o.mass())]
 	a, b := r.Float64(), r.Float64()
-	if a+b > 1 {
+	if p.isSegment() {
+		b = 0
+	} else if a+b > 1 {
 		a, b = 1-a, 1-b
 	}
 	return p[0].towards(p[1], a).plus(p[2].minus(p[0]).times(b))
@@ -101,6 +130,9 @@ func newOrigin(ctx context.Context, p fpk.Problem, m *mesh.Mesh, patches []patch
 			return nil, fmt.Errorf("walk: PointMasses[%d] has the mass %v; walkers need a positive one, fpk.Solve does not", i, point.Mass)
 		}
 		at := vec(m.Snap(point.X, point.Y))
+		if m.Dimension() == 1 {
+			at.Y = 0
+		}
 		if centre := patchOf(m, t).centre(); centre != at { // step off the boundary
 			at = at.towards(centre, min(0.5, 10*skin/centre.minus(at).length()))
 		}
@@ -121,6 +153,10 @@ type weighed struct {
 
 func weigh(u0 func(x, y float64) float64, p patch) (weighed, error) {
 	const outer = 1 / (12 * inset * inset) // makes the rule exact for quadratics
+	weights := [4]float64{outer, outer, outer, 1 - 3*outer}
+	if p.isSegment() {
+		weights = [4]float64{2 * outer, outer, outer, 1 - 4*outer}
+	}
 	w := weighed{patch: p, least: math.Inf(1), most: math.Inf(-1)}
 	for k, at := range [4]vec{p.probe(0), p.probe(1), p.probe(2), p.centre()} {
 		v := u0(at.X, at.Y)
@@ -131,12 +167,12 @@ func weigh(u0 func(x, y float64) float64, p patch) (weighed, error) {
 			w.least, w.lowest = v, at
 		}
 		w.most = max(w.most, v)
-		w.mass += v * p.area() * [4]float64{outer, outer, outer, 1 - 3*outer}[k]
+		w.mass += v * p.area() * weights[k]
 	}
 	return w, nil
 }
 
-// addDensity replaces u0 by a constant on each patch, and quarters the patches
+// addDensity replaces u0 by a constant on each patch, and splits the patches
 // on which that would move more than a few millionths of the mass.
 func (o *origin) addDensity(ctx context.Context, u0 func(x, y float64) float64, patches []patch) error {
 	lowest, highest := weighed{}, 0.0
@@ -165,8 +201,7 @@ func (o *origin) addDensity(ctx context.Context, u0 func(x, y float64) float64, 
 		patches = nil
 		for _, w := range open {
 			if (w.most-w.least)*w.area() > 4e-6*total && round < 24 && len(patches) < 1<<18 {
-				quarters := w.quarters()
-				patches = append(patches, quarters[:]...)
+				patches = append(patches, w.split()...)
 			} else {
 				o.add(w.patch, w.mass)
 			}

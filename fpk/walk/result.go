@@ -32,7 +32,7 @@ func (r *Result) String() string {
 		n, r.model.alpha, float64(r.steps)/float64(n), r.survivors(last), r.model.times[last])
 }
 
-// inside yields the positions of the walkers not yet absorbed at time number k.
+// inside yields the positions of the walkers not yet lost at time number k.
 func (r *Result) inside(k int) iter.Seq[vec] {
 	return func(yield func(vec) bool) {
 		for i, p := range r.positions[k*len(r.fates):][:len(r.fates)] {
@@ -87,6 +87,7 @@ type Histogram struct {
 
 // Histogram counts the walkers in each triangle of bins at a recorded time. Nil
 // means the mesh of the simulation; walkers outside any other mesh are left out.
+// The bins of an interval are its cells, and count by x alone.
 func (r *Result) Histogram(t float64, bins *mesh.Mesh) (Histogram, error) {
 	k, err := r.timeIndex(t)
 	if err != nil {
@@ -95,10 +96,16 @@ func (r *Result) Histogram(t float64, bins *mesh.Mesh) (Histogram, error) {
 	if bins == nil {
 		bins = r.mesh
 	}
+	if r.model.domain.line && bins.Dimension() != 1 {
+		return Histogram{}, errors.New("walk: the walkers are on an interval, so the bins must be a mesh.Interval too")
+	}
 	counts := make([]int, bins.NumTriangles())
 	for p := range r.inside(k) {
 		if bin, ok := bins.LocateStrictly(p.X, p.Y); ok {
 			counts[bin]++
+			if bins.Dimension() == 1 {
+				counts[bin+1]++ // the other triangle of the cell
+			}
 		}
 	}
 	density, stdErr := make([]float64, len(counts)), make([]float64, len(counts))
@@ -116,8 +123,9 @@ func (r *Result) Histogram(t float64, bins *mesh.Mesh) (Histogram, error) {
 }
 
 // Paths returns every step of the first n walkers, for plotting.Paths. A path
-// ends at time T, or on the wall that absorbed it. A larger Method.Fineness
-// gives more detail. Waits leave no mark on a path: [Result.Track] shows them.
+// ends at time T, or where the walker was lost. A point of NaNs breaks it at each
+// passage through a Periodic side. A larger Method.Fineness gives more detail.
+// Waits leave no mark on a path: [Result.Track] shows them.
 func (r *Result) Paths(n int) ([][]mesh.Point, error) {
 	const maxPoints = 10_000_000
 	if n < 0 || n > len(r.fates) {
@@ -137,7 +145,7 @@ func (r *Result) Paths(n int) ([][]mesh.Point, error) {
 }
 
 // Track returns the coordinates of walker i, counted from 0, at the recorded
-// times before it was absorbed. Its waits show as flat stretches.
+// times before it was lost. Its waits show as flat stretches.
 func (r *Result) Track(i int) (x, y fpk.Series, err error) {
 	if i < 0 || i >= len(r.fates) {
 		return x, y, fmt.Errorf("walk: there is no walker %d; they are numbered from 0 to %d", i, len(r.fates)-1)

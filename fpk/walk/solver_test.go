@@ -23,7 +23,7 @@ func compare(t *testing.T, p fpk.Problem, bins *mesh.Mesh, refinements int, exit
 	for range refinements {
 		fine = fine.Refine()
 	}
-	sol := fpk.Must(fpk.Solve(p, fpk.Method{Mesh: fine, Element: fpk.RT1, Time: fpk.BDF2(400)}))
+	sol := fpk.Must(fpk.Solve(p, fpk.Method{Mesh: fine, Element: fpk.RT1, Time: fpk.BDF2(400), SkipEstimate: true}))
 	r := simulate(t, p, bins)
 	x, y := r.Mean()
 	wantX, wantY := sol.Mean()
@@ -81,7 +81,7 @@ func TestSolverAgreesThroughANeck(t *testing.T) {
 	}
 	m := fpk.Must(mesh.Polygon(corners, 0.3))
 	p := fpk.Problem{Alpha: 0.8, T: 0.3, PointMasses: pointAt(0.81, 0.43), Boundary: closed}
-	want, _ := fpk.Must(fpk.Solve(p, fpk.Method{Mesh: m.Refine().Refine(), Element: fpk.RT2, Time: fpk.BDF2(400)})).Mean()
+	want, _ := fpk.Must(fpk.Solve(p, fpk.Method{Mesh: m.Refine().Refine(), Element: fpk.RT2, Time: fpk.BDF2(400), SkipEstimate: true})).Mean()
 	x, _ := simulate(t, p, m).Mean()
 	agree(t, x, curve(want))
 }

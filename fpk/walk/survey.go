@@ -8,26 +8,49 @@ import (
 	"github.com/fpklab/fpklab/internal/float"
 )
 
+// What may change in one step.
+const (
+	driftChange    = 0.07  // relatively
+	kappaChange    = 0.005 // relatively
+	reactionChange = 0.01  // in the chance to react
+)
+
+// rateTowards returns 1/duration for a step over which the medium changes little,
+// given what it is a short distance away.
+func (l local) rateTowards(there local, distance float64) float64 {
+	rate := max(there.drift.minus(l.drift).length()/distance/driftChange, there.slope.minus(l.slope).length()/distance/(2*kappaChange))
+	if change := math.Abs(there.reaction-l.reaction) / reactionChange; change > 0 {
+		slope := change / distance // a step meets it by diffusion or by drift, or it is a jump
+		rate = max(rate, math.Cbrt(2*l.kappa*slope*slope), math.Sqrt(slope*l.drift.length()), change/5)
+	}
+	return rate
+}
+
+// limitAt returns the limit of steps that last 1/rate.
+func limitAt(rate, kappa, speed float64) limit {
+	if rate == 0 {
+		return limit{math.Inf(1), math.Inf(1)}
+	}
+	return limit{max(math.Sqrt(2*kappa/rate), speed/rate), 1 / rate}
+}
+
 // survey returns the longest step on a patch. The scheme is of second order in
 // the drift and of first order in κ, which therefore gets the tighter bounds.
 func (m *medium) survey(p patch) (limit, error) {
-	const driftChange, kappaChange = 0.07, 0.005 // in one step, relatively
 	centre := p.centre()
 	here, err := m.at(centre)
 	if err != nil {
 		return limit{}, err
 	}
-	rate, speed := 0.0, here.drift.length() // rate is 1/duration
+	rate, speed := 0.0, here.drift.length()+m.drivingSpeed() // rate is 1/duration
 	for _, s := range m.crossings(p) {
 		there, err := m.at(s[1])
 		if err != nil {
 			return limit{}, err
 		}
-		distance := s[1].minus(centre).length()
-		rate = max(rate, there.drift.minus(here.drift).length()/distance/driftChange,
-			there.slope.minus(here.slope).length()/distance/(2*kappaChange))
+		rate = max(rate, here.rateTowards(there, s[1].minus(centre).length()))
 		if kappa := m.problem.Diffusivity; kappa != nil {
-			slope, _, err := m.steepest("Diffusivity", s, 0.1, func(p vec) float64 { return math.Log(kappa(p.X, p.Y)) })
+			slope, _, err := m.steepest(m.kappaName(), s, 0.1, func(p vec) float64 { return math.Log(kappa(p.X, p.Y)) })
 			if err != nil {
 				return limit{}, err
 			}
@@ -43,19 +66,24 @@ func (m *medium) survey(p patch) (limit, error) {
 			}
 		}
 	}
-	if rate == 0 {
-		return limit{math.Inf(1), math.Inf(1)}, nil
-	}
-	return limit{max(math.Sqrt(2*here.kappa/rate), speed/rate), 1 / rate}, nil
+	return limitAt(rate, here.kappa, speed), nil
 }
 
 // crossings returns segments that meet any line through the patch or along one
 // of its edges.
 func (m *medium) crossings(p patch) [][2]vec {
 	segments := make([][2]vec, 0, 6)
-	for k := range 3 {
-		segments = append(segments, [2]vec{p.probe(k), p.probe((k + 1) % 3)})
-		beyond := p.centre().towards(p[k].towards(p[(k+1)%3], 0.5), 1.001)
+	sides := 3
+	if p.isSegment() {
+		sides = 2
+	}
+	for k := range sides {
+		segments = append(segments, [2]vec{p.probe(k), p.probe((k + 1) % sides)})
+		side := p[k]
+		if !p.isSegment() {
+			side = p[k].towards(p[(k+1)%3], 0.5)
+		}
+		beyond := p.centre().towards(side, 1.001)
 		if _, inside := m.mesh.LocateStrictly(beyond.X, beyond.Y); inside {
 			segments = append(segments, [2]vec{p.centre(), beyond})
 		}

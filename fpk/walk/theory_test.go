@@ -54,6 +54,15 @@ func relax(alpha, rate, t float64) float64 {
 	return frac.MittagLeffler(alpha, 1, -rate*math.Pow(t, alpha))
 }
 
+// advance returns how long a walker diffuses between the last call and time t.
+func advance(c *clock, r *rand.Rand, t float64) (total float64) {
+	for c.waitsTill < t {
+		duration, _ := c.run(r, math.Inf(1), t)
+		total += duration
+	}
+	return total
+}
+
 // The time s(t) spent diffusing has E exp(-s) = E_α(-t^α), and a walker stays put
 // from t1 to t2 with a probability given by the generalised arcsine law.
 func TestClock(t *testing.T) {
@@ -62,9 +71,9 @@ func TestClock(t *testing.T) {
 	for _, alpha := range []float64{1e-9, 1e-3, 0.2, 0.5, 0.8, 0.99, 1 - 1e-9} {
 		var transform, still average
 		for range 40_000 {
-			c := clock{alpha: alpha}
-			early := c.advance(r, 0.01) + c.advance(r, 0.3) + c.advance(r, 1)
-			late := c.advance(r, 2)
+			c := clock{memory: newMemory(fpk.Problem{Alpha: alpha})}
+			early := advance(&c, r, 0.01) + advance(&c, r, 0.3) + advance(&c, r, 1)
+			late := advance(&c, r, 2)
 			transform.add(math.Exp(-early - late))
 			still.add(1 - math.Ceil(min(late, 1)))
 		}

@@ -7,10 +7,11 @@
 // sampling errors. The two methods share the problem and the outline of the mesh
 // and nothing else, so each is a check on the other.
 //
-// The waits are sampled exactly. The motion is made of Gaussian steps that are
+// The waits are sampled exactly, for every [fpk.Memory]. The motion is made of Gaussian steps that are
 // mirrored at reflecting walls and tested for having touched an absorbing wall
 // on the way. They shorten by themselves near corners, exits and narrow gaps,
-// and where the force or the diffusivity changes fast.
+// and where the force or the diffusivity changes fast. A walker feels Driving
+// at the physical time of each move, reacts only while it moves, and decays at any time.
 package walk
 
 import (
@@ -61,8 +62,10 @@ const (
 // from several goroutines.
 //
 // Walkers are neither created nor signed, so a problem with a Source, Dirichlet
-// data or negative initial data gets an error. So does one whose Diffusivity or
-// Potential jumps, or that needs over a million steps a walker or 2e10 in all.
+// data, an Influx, an Outlet at which the force points inward or negative initial
+// data gets an error. So does one with a DiffusionTensor in the plane, one whose
+// Diffusivity or Potential jumps, and one that needs over a million steps a walker
+// or 2e10 in all. Everything else in a problem is followed.
 func Simulate(p fpk.Problem, m Method) (*Result, error) {
 	return SimulateContext(context.Background(), p, m)
 }
@@ -135,16 +138,19 @@ func newModel(ctx context.Context, p fpk.Problem, m Method) (*model, error) {
 	if err != nil {
 		return nil, err
 	}
-	patches := cover(m.Mesh)
+	if domain.line {
+		p = onLine(p)
+	}
+	patches, memory := cover(m.Mesh), newMemory(p)
 	origin, err := newOrigin(ctx, p, m.Mesh, patches, domain.skin)
 	if err != nil {
 		return nil, err
 	}
-	medium, err := newMedium(ctx, p, m.Mesh, patches, domain)
+	medium, err := newMedium(ctx, p, m.Mesh, patches, domain, memory)
 	if err != nil {
 		return nil, err
 	}
-	return &model{p.Alpha, m.Times, m.Seed, m.Fineness, domain, medium, origin}, nil
+	return &model{p.Alpha, m.Times, m.Seed, m.Fineness, domain, medium, origin, memory, p.Decay}, nil
 }
 
 // fill runs the walkers in small batches. The first runs alone, so that a
@@ -174,7 +180,7 @@ func (r *Result) fill(ctx context.Context, report func(fraction float64)) error 
 		})
 	}
 	if errors.Is(err, errTooManySteps) {
-		return fmt.Errorf("%w: each of the %d walkers would take more than %d. T is long against the time to cross the domain, a narrow gap or a layer made by a strong force; shorten T, or use fpk.Solve or fpk.SteadyState", err, n, allowed)
+		return fmt.Errorf("%w: each of the %d walkers would take more than %d. T is long against the time to cross the domain, a narrow gap or a layer made by a strong force, or against the period of Driving or the 1/rate of Tempered; shorten T, or use fpk.Solve or fpk.SteadyState", err, n, allowed)
 	}
 	r.steps = steps.Load()
 	return err

@@ -129,6 +129,18 @@ func TestRefusals(t *testing.T) {
 		{"Dirichlet", func(p *fpk.Problem, _ *Method) {
 			p.Boundary["top"] = fpk.Dirichlet(func(x, y, t float64) float64 { return 1 })
 		}},
+		{"Influx", func(p *fpk.Problem, _ *Method) {
+			p.Boundary["top"] = fpk.Influx(func(x, y, t float64) float64 { return 1 })
+		}},
+		{"inward at the Outlet", func(p *fpk.Problem, m *Method) { p.Boundary["top"], m.Walkers = fpk.Outlet, 100 }},
+		{"do not match", func(p *fpk.Problem, _ *Method) { p.Boundary["top"] = fpk.Periodic }},
+		{"across the Periodic", func(p *fpk.Problem, m *Method) {
+			p.Boundary, p.Diffusivity, m.Mesh = fpk.Boundary{mesh.Everywhere: fpk.Periodic}, math.Hypot, mesh.Interval(1, 2, 1)
+		}},
+		{"Reaction is -1", func(p *fpk.Problem, _ *Method) { p.Reaction = constant(-1) }},
+		{"Driving is (NaN", func(p *fpk.Problem, _ *Method) {
+			p.Driving = func(x, y, t float64) (float64, float64) { return math.Sqrt(0.05 - t), 0 }
+		}},
 		{"bottom", func(p *fpk.Problem, _ *Method) { p.Boundary["floor"] = fpk.Absorbing }},
 		{"nowhere negative", func(p *fpk.Problem, _ *Method) { p.Initial = func(x, y float64) float64 { return x - 0.01 } }},
 		{"no positive", func(p *fpk.Problem, _ *Method) { p.Initial = func(x, y float64) float64 { return 0 } }},

@@ -18,13 +18,21 @@ type model struct {
 	domain   *domain
 	medium   *medium
 	origin   *origin
+	memory   *memory
+	decay    float64
 }
 
-// fate says when and where a walker was absorbed.
+// fate says when and how a walker was lost.
 type fate struct {
 	inside int32 // the number of recorded times at which it was still inside
-	edge   int32 // a mesh edge of the wall that took it, or -1
+	end    int32 // a mesh edge of the wall that took it, or one of the constants below
 }
+
+const (
+	survived = -1 - iota
+	decayed
+	reacted
+)
 
 var errTooManySteps = errors.New("walk: too many steps")
 
@@ -35,12 +43,15 @@ type walker struct {
 	source        rand.PCG
 	random        *rand.Rand
 	position      vec
+	clock         clock
+	hazard        float64  // the integral of the reaction that it will still survive
+	bounces       []bounce // room for step
 	steps, budget int64
 	path          *[]mesh.Point // if not nil, receives every step
 }
 
 func (m *model) newWalker(ctx context.Context, budget int64) *walker {
-	w := &walker{model: m, ctx: ctx, budget: budget}
+	w := &walker{model: m, ctx: ctx, budget: budget, clock: clock{memory: m.memory}}
 	w.random = rand.New(&w.source)
 	return w
 }
@@ -59,27 +70,59 @@ func (w *walker) run(i int, record func(k int, p vec)) (fate, error) {
 	key := scramble(scramble(w.seed) + uint64(i))
 	w.source.Seed(key, scramble(key^w.seed))
 	w.moveTo(w.origin.draw(w.random))
-	waits := clock{alpha: w.alpha}
+	w.clock.waitsTill, w.hazard = 0, math.Inf(1)
+	lifetime := math.Inf(1)
+	if w.decay > 0 {
+		lifetime = w.random.ExpFloat64() / w.decay
+	}
+	if w.medium.problem.Reaction != nil {
+		w.hazard = w.random.ExpFloat64()
+	}
 	for k, t := range w.times {
-		for left := waits.advance(w.random, t); left > 0; {
-			duration, exit, err := w.step(left)
-			if err != nil {
-				return fate{}, err
-			}
-			if exit != nil {
-				return fate{int32(k), int32(exit.edge)}, nil
-			}
-			left -= duration
-			if w.steps++; w.steps > w.budget {
-				return fate{}, errTooManySteps
-			}
-			if w.steps%1024 == 0 && w.ctx.Err() != nil {
-				return fate{}, w.ctx.Err()
-			}
+		end, err := w.walkTill(min(t, lifetime))
+		if end == survived && lifetime < t {
+			end = decayed
+		}
+		if err != nil || end != survived {
+			return fate{int32(k), end}, err
 		}
 		record(k, w.position)
 	}
-	return fate{int32(len(w.times)), -1}, nil
+	return fate{int32(len(w.times)), survived}, nil
+}
+
+// walkTill moves the walker on to the physical time t, or to its end.
+func (w *walker) walkTill(t float64) (end int32, err error) {
+	var left, then float64 // of the clock's last spell: the duration not yet used, and its end
+	for left > 0 || w.clock.waitsTill < t {
+		now, square := min(w.clock.waitsTill, t), w.domain.leaf(w.position)
+		here, err := w.medium.during(w.position, now)
+		if err != nil {
+			return 0, err
+		}
+		duration, most := w.longestStep(square, here, now)/(w.fineness*w.fineness), math.Inf(1)
+		if here.reaction > 0 { // it reacts at the end of a step, so after any exit
+			duration = min(duration, w.hazard/here.reaction)
+		}
+		if w.medium.driving != nil { // each step needs its physical times
+			most = duration
+		}
+		if left == 0 {
+			left, then = w.clock.run(w.random, most, t)
+		}
+		duration = min(duration, left)
+		left -= duration
+		if end, err = w.step(square, here, duration, now, then); err != nil || end != survived {
+			return end, err
+		}
+		if w.steps++; w.steps > w.budget {
+			return 0, errTooManySteps
+		}
+		if w.steps%1024 == 0 && w.ctx.Err() != nil {
+			return 0, w.ctx.Err()
+		}
+	}
+	return survived, nil
 }
 
 func (w *walker) moveTo(p vec) {
@@ -89,18 +132,14 @@ func (w *walker) moveTo(p vec) {
 	}
 }
 
-// step diffuses for at most the time left. It returns the time taken, and the
-// wall that absorbed the walker, if one did.
-func (w *walker) step(left float64) (duration float64, exit *wall, err error) {
+// step diffuses for a duration, between the physical times now and then.
+func (w *walker) step(square *square, here local, duration, now, then float64) (end int32, err error) {
 	p, d := w.position, w.domain
-	square := d.leaf(p)
-	here, err := w.medium.at(p)
-	if err != nil {
-		return 0, nil, err
-	}
-	duration = min(left, w.longestStep(square, here)/(w.fineness*w.fineness))
 	variance := 2 * here.kappa * duration
 	noise := vec{w.random.NormFloat64(), w.random.NormFloat64()}.times(math.Sqrt(variance))
+	if d.line {
+		noise.Y = 0
+	}
 	moveWith := func(drift vec) vec {
 		move := noise.plus(drift.times(duration))
 		if longest := reach * square.stride; move.dot(move) > longest*longest {
@@ -113,44 +152,67 @@ func (w *walker) step(left float64) (duration float64, exit *wall, err error) {
 	if !w.medium.uniform {
 		// Heun's method, with the drift at the end unfolded like the move. That
 		// also cancels the leading error of a drift into a reflecting wall.
-		trial := d.fly(square.near, p, moveWith(drift), nil)
-		there, err := w.medium.at(trial.end)
+		w.bounces = w.bounces[:0]
+		trial := d.fly(square.near, p, moveWith(drift), nil, &w.bounces)
+		for _, b := range w.bounces {
+			if taken, err := w.leaks(b, here, duration, (now+then)/2); taken || err != nil {
+				w.moveTo(b.at)
+				return int32(b.wall.edge), err
+			}
+		}
+		there, err := w.medium.during(trial.end, then)
 		if err != nil {
-			return 0, nil, err
+			return 0, err
 		}
 		drift = drift.towards(vec{trial.x.dot(there.drift), trial.y.dot(there.drift)}, 0.5)
 	}
-	f := d.fly(square.near, p, moveWith(drift), w.path)
+	f := d.fly(square.near, p, moveWith(drift), w.path, nil)
 	if f.bounces == maxBounces {
-		return 0, nil, errTooManySteps
+		return 0, errTooManySteps
 	}
 	w.steps += int64(f.bounces / 4)
-	if f.exit == nil && square.absorbs {
-		if exit, at := d.touched(square.near, p, f.end, 2*variance*w.random.ExpFloat64()); exit != nil {
+	if f.exit == nil && (square.absorbs || f.shift != vec{}) {
+		slack := 2 * variance * w.random.ExpFloat64()
+		exit, at := d.touched(square.near, p, f.end.minus(f.shift), slack)
+		if exit == nil && f.shift != (vec{}) {
+			exit, at = d.touched(d.leaf(f.end).near, f.end, p.plus(f.shift), slack)
+		}
+		if exit != nil {
 			f.exit, f.end = exit, at
 		}
 	}
-	w.moveTo(f.end)
-	return duration, f.exit, nil
+	if w.moveTo(f.end); f.exit != nil {
+		return int32(f.exit.edge), nil
+	}
+	reaction, err := w.medium.reaction(f.end)
+	if w.hazard -= duration * (here.reaction + reaction) / 2; w.hazard < 1e-9 {
+		return reacted, err
+	}
+	return survived, err
 }
 
 // longestStep returns the longest duration of an accurate step from here.
-func (w *walker) longestStep(s *square, here local) float64 {
+func (w *walker) longestStep(s *square, here local, now float64) float64 {
 	if w.medium.uniform {
 		return s.stride * s.stride / 2
 	}
 	limit := w.medium.limits[w.medium.index(w.position)]
-	stride, speed := min(s.stride, limit.stride), here.drift.length()
+	stride, speed := min(s.stride, limit.stride), here.drift.length()+w.medium.drivingSpeed()
 	duration := min(limit.duration, timeToCover(stride, here.kappa, speed))
-	// A drift across a reflecting wall makes a layer of width κ/speed beside it.
+	if w.medium.driving != nil {
+		duration = min(duration, w.medium.driving.longestStep(now))
+	}
+	// A drift across a reflecting wall makes a layer of width κ/speed beside it, and
+	// a Robin wall one of width κ/h.
 	const layerSteps = 12
-	if layerSteps*duration*speed*speed > here.kappa {
+	if speed = max(speed, w.domain.leakiest); layerSteps*duration*speed*speed > here.kappa {
 		for _, n := range s.near {
 			if n.distance > clearance*stride {
 				break
 			}
 			across := math.Abs(here.drift.dot(n.wall.inward))
-			if inLayer := here.kappa / (layerSteps * across * across); !n.wall.absorbs && inLayer < duration {
+			fastest := max(across, n.wall.leak)
+			if inLayer := here.kappa / (layerSteps * fastest * fastest); !n.wall.absorbs && n.wall.twin == nil && inLayer < duration {
 				duration = min(duration, max(inLayer, timeToCover(n.wall.distance(w.position)/clearance, here.kappa, across)))
 			}
 		}

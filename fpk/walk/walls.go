@@ -17,9 +17,12 @@ const maxWalls = 50_000
 type wall struct {
 	start, along, inward vec // along and inward have length 1
 	length               float64
-	absorbs              bool
-	edge                 int // one of its edges in the mesh
-	group                int // equal for walls in the same parts
+	absorbs, outlet      bool
+	leak                 float64 // the h of a Robin wall
+	twin                 *wall   // one edge of what a periodic wall is joined to
+	shift                vec     // the way there
+	edge                 int     // one of its edges in the mesh
+	group                int     // equal for walls in the same parts
 	previous, next       int
 
 	gap     float64 // the distance from start to a wall on the other side of the domain
@@ -57,19 +60,18 @@ func findWalls(m *mesh.Mesh, boundary fpk.Boundary) ([]wall, error) {
 	if err != nil {
 		return nil, err
 	}
+	if m, err = joined(m, conditions); err != nil {
+		return nil, err
+	}
+	loops := boundaryLoops(m)
+	sew(m, loops)
 	var walls []wall
-	seen := make(map[int]bool, len(conditions))
-	for e := range m.NumEdges() {
-		if m.EdgeTriangles(e)[1] >= 0 || seen[e] {
-			continue
-		}
-		loop := boundaryLoop(m, e)
+	for _, loop := range loops {
 		for i := range loop {
 			w := &loop[i]
-			seen[w.edge] = true
-			w.absorbs, w.group = conditions[w.edge] == fpk.Absorbing, groups[w.edge]
-			if !w.absorbs && conditions[w.edge] != fpk.Reflecting {
-				return nil, fmt.Errorf("walk: the Boundary is %v at %v, which walkers do not follow; use fpk.Absorbing for u = 0, or fpk.Solve", conditions[w.edge], mesh.Point(w.start))
+			w.group = groups[w.edge]
+			if err := w.obey(conditions[w.edge]); err != nil {
+				return nil, err
 			}
 		}
 		first := len(walls)
@@ -103,6 +105,31 @@ func groupEdges(m *mesh.Mesh) (map[int]int, error) {
 		}
 	}
 	return groups, nil
+}
+
+// boundaryLoops returns one wall for each boundary edge. Each end of an interval
+// is a loop by itself, and stands across the x axis.
+func boundaryLoops(m *mesh.Mesh) (loops [][]wall) {
+	edges, _ := m.PartEdges(mesh.Everywhere) // a name that every mesh has
+	seen := make(map[int]bool, len(edges))
+	for _, e := range edges {
+		if m.Dimension() == 1 {
+			lo, hi := extent(m)
+			x := m.Point(m.Edge(e)[0]).X
+			if x == lo.X {
+				lo, hi = hi, lo
+			}
+			w := wall{start: vec{x, lo.Y}, edge: e}
+			w.extendTo(vec{x, hi.Y})
+			loops = append(loops, []wall{w})
+		} else if !seen[e] {
+			loops = append(loops, boundaryLoop(m, e))
+			for _, w := range loops[len(loops)-1] {
+				seen[w.edge] = true
+			}
+		}
+	}
+	return loops
 }
 
 // boundaryLoop returns one wall for each edge of the loop through edge first.
@@ -139,7 +166,8 @@ func (w *wall) extendTo(end vec) {
 // appendMerged joins the edges of a loop that continue one another.
 func appendMerged(walls, loop []wall) []wall {
 	continues := func(a, b *wall) bool {
-		return a.group == b.group && a.along.dot(b.along) > 0 && math.Abs(a.along.cross(b.along)) < 1e-11
+		return a.group == b.group && a.along.dot(b.along) > 0 && math.Abs(a.along.cross(b.along)) < 1e-11 &&
+			a.shift.minus(b.shift).length() <= 1e-9*a.shift.length()
 	}
 	n, first := len(loop), 0
 	for first < n-1 && continues(&loop[(first+n-1)%n], &loop[first]) {
@@ -188,6 +216,7 @@ func rateCorners(ctx context.Context, walls []wall) error {
 			w.corner = min(w.corner, 0.04*size)
 		}
 	}
+	rateSeamEnds(walls)
 	return err
 }
 
