@@ -27,7 +27,8 @@ import (
 //
 // The calls are made in order, from the caller's goroutine. If one panics, as
 // fpk.Must does on an error, its position shows the message; if all do, Vary
-// panics. It also panics at more than 200 positions or 10 MB of output.
+// panics. It also panics if none shows anything, and at more than 200 positions
+// or 10 MB of output.
 //
 // Outside a notebook, only the starting position is computed and shown.
 func Vary[T any](p Parameter[T], view func(T)) {
@@ -78,6 +79,9 @@ func (s *sweep) run(a axis, view func(i int)) []block {
 	positions := s.positions()
 	if !slices.ContainsFunc(positions, func(p position) bool { return p.failure == nil }) {
 		panic(positions[0].failure)
+	}
+	if s.every && !slices.ContainsFunc(positions, func(p position) bool { return len(p.blocks) > 0 }) {
+		panic(refusal("plotting: the function of this Vary shows nothing: give its figures and tables to plotting.Show"))
 	}
 	if !s.every {
 		only := positions[0]

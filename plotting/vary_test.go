@@ -242,6 +242,7 @@ func TestVaryRefuses(t *testing.T) {
 		`2 values of "a" and 101 of "n" make 202 positions, and Vary computes at most 200`: func() {
 			Vary2(two, Slider("n", make([]int, 101)...), func(_, _ int) { calls++ })
 		},
+		"shows nothing":        func() { inNotebook(two, nothing) },
 		"at most two controls": func() { inNotebook(two, func(int) { Vary2(two, two, func(_, _ int) { calls++ }) }) },
 		"would be a third":     func() { inNotebook(two, func(int) { Vary(two, nothing); Vary(two, nothing) }) },
 		"keep it the same":     func() { inNotebook(two, func(n int) { Vary(Slider("b", n), nothing) }) },
