@@ -19,24 +19,31 @@ func breakNotes(ctx context.Context, all []*sequence) []string {
 			return ""
 		}
 		var found []string
-		look := func(name string, data forcing.Holder, points []mesh.Point) {
+		look := func(name string, data []forcing.Function, points []mesh.Point) {
 			if text := describeBreaks(s.harmfulBreaks(ctx, data, points)); text != "" {
 				found = append(found, name+" "+text)
 			}
 		}
 		m := s.method.Mesh
 		if source, ok := s.problem.Source.(forcing.Holder); ok {
-			look("Problem.Source", source, pointsInside(m))
+			look("Problem.Source", source.Forcing(), pointsInside(m))
+		}
+		if driving := s.problem.Driving; driving != nil {
+			components := []forcing.Function{
+				{At: func(x, y, t float64) float64 { fx, _ := driving(x, y, t); return fx }},
+				{At: func(x, y, t float64) float64 { _, fy := driving(x, y, t); return fy }},
+			}
+			look("Problem.Driving", components[:m.Dimension()], pointsInside(m))
 		}
 		for _, name := range slices.Sorted(maps.Keys(s.problem.Boundary)) {
 			if condition, ok := s.problem.Boundary[name].(forcing.Holder); ok {
-				look(fmt.Sprintf("Problem.Boundary[%q]", name), condition, s.pointsOn(name))
+				look(fmt.Sprintf("Problem.Boundary[%q]", name), condition.Forcing(), s.pointsOn(name))
 			}
 		}
 		if found == nil {
 			return ""
 		}
-		return strings.Join(found, "; ") + ". The scheme's order needs data that are smooth in time, so the orders are low or erratic. Smooth the data, or solve with ExactInTime."
+		return strings.Join(found, "; ") + ". The scheme's order needs data that are smooth in time, so the orders are low or erratic. Smooth the data" + s.orExactly(", or solve with ExactInTime") + "."
 	})
 }
 
@@ -52,13 +59,13 @@ func (s *sequence) missesItsOrder() bool {
 
 // harmfulBreaks returns the breaks that the scheme feels. One of power p costs
 // an error of order p+1, by a factor that depends on where in a step it falls.
-func (s *sequence) harmfulBreaks(ctx context.Context, data forcing.Holder, points []mesh.Point) (breaks []forcing.Break) {
+func (s *sequence) harmfulBreaks(ctx context.Context, data []forcing.Function, points []mesh.Point) (breaks []forcing.Break) {
 	if len(points) == 0 {
 		return nil
 	}
 	end, scheme := s.problem.T, s.runs[0].method.Time
 	intervals := min(max(2*s.runs[len(s.runs)-1].method.Time.Steps(), 256), 4096)
-	for _, f := range data.Forcing() {
+	for _, f := range data {
 		from := 0.0
 		if f.Rate || scheme.Order() == 1 { // then f need have no value at 0
 			from = end / float64(4*intervals)
@@ -103,7 +110,7 @@ func pointsInside(m *mesh.Mesh) (points []mesh.Point) {
 	for t := 0; t < m.NumTriangles(); t += 1 + m.NumTriangles()/2048 {
 		c := m.Corners(t)
 		for _, p := range c {
-			points = append(points, mesh.Point{X: (c[0].X+c[1].X+c[2].X)/6 + p.X/2, Y: (c[0].Y+c[1].Y+c[2].Y)/6 + p.Y/2})
+			points = append(points, seenOn(m, mesh.Point{X: (c[0].X+c[1].X+c[2].X)/6 + p.X/2, Y: (c[0].Y+c[1].Y+c[2].Y)/6 + p.Y/2}))
 		}
 	}
 	return points
@@ -120,7 +127,7 @@ func (s *sequence) pointsOn(part string) (points []mesh.Point) {
 		}
 		a, b := m.Point(m.Edge(e)[0]), m.Point(m.Edge(e)[1])
 		for _, along := range []float64{0.2, 0.5, 0.8} {
-			points = append(points, mesh.Point{X: a.X + along*(b.X-a.X), Y: a.Y + along*(b.Y-a.Y)})
+			points = append(points, seenOn(m, mesh.Point{X: a.X + along*(b.X-a.X), Y: a.Y + along*(b.Y-a.Y)}))
 		}
 	}
 	return points

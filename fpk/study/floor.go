@@ -47,7 +47,7 @@ func (s *sequence) probeSpace() *probe {
 	base := s.runs[len(s.runs)-1]
 	method := base.method
 	if _, order := method.Element.Orders(); order >= 3 {
-		if 4*method.Mesh.NumTriangles() > maxTriangles {
+		if refinedSize(method.Mesh, 1) > maxTriangles {
 			return nil
 		}
 		method.Mesh = method.Mesh.Refine()

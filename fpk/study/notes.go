@@ -49,7 +49,7 @@ func (s *sequence) floorNote() string {
 	if sizes == nil {
 		return ""
 	}
-	what, remedy := "time stepping", "Take more steps, or use ExactInTime."
+	what, remedy := "time stepping", "Take more steps"+s.orExactly(", or use ExactInTime")+"."
 	if s.refinesTime {
 		what, remedy = "the mesh", "Refine the mesh, or use a higher element."
 	}
@@ -58,6 +58,14 @@ func (s *sequence) floorNote() string {
 		effect = "cancels in this table but exceeds its last row, so it is the floor of the true error"
 	}
 	return fmt.Sprintf("The error of %s, about %s, %s. %s", what, strings.Join(sizes, " and "), effect, remedy)
+}
+
+// orExactly returns advice to use ExactInTime, if the problem allows that.
+func (s *sequence) orExactly(advice string) string {
+	if s.problem.Driving != nil {
+		return ""
+	}
+	return advice
 }
 
 // mayBeInflated reports whether the reference solution has an error of the kind

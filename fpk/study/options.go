@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/fpklab/fpklab/fpk"
+	"github.com/fpklab/fpklab/fpk/internal/space"
 )
 
 // Option changes what a study solves or what it measures against. An [Exact]
@@ -21,7 +22,8 @@ func (o option) apply(c *config) { o(c) }
 type Exact struct {
 	U func(x, y, t float64) float64
 
-	// Flux is -κ∇u + F u. If it is nil, only u is measured.
+	// Flux is -κ∇u + F u, or with Driving the flux whose Riemann-Liouville derivative
+	// is the current, as in an [fpk.State]. If it is nil, only u is measured.
 	Flux func(x, y, t float64) (qx, qy float64)
 }
 
@@ -178,7 +180,7 @@ func (c *config) shared(v variant) string {
 		words = append(words, common)
 	}
 	if c.refinesTime {
-		words = append(words, fmt.Sprintf("%d triangles", v.method.Mesh.NumTriangles()))
+		words = append(words, space.Count(v.method.Mesh))
 	}
 	return strings.Join(words, ", ")
 }

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/fpklab/fpklab/fpk"
+	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/internal/parallel"
 	"golang.org/x/sync/semaphore"
 )
@@ -36,7 +37,7 @@ func (r *run) String() string {
 }
 
 func describe(m fpk.Method) string {
-	return fmt.Sprintf("%v on %d triangles with %s", m.Element, m.Mesh.NumTriangles(), strings.TrimSuffix(m.Time.String(), "()"))
+	return fmt.Sprintf("%v on %s with %s", m.Element, space.Count(m.Mesh), strings.TrimSuffix(m.Time.String(), "()"))
 }
 
 // noFinerThan reports whether r has the element and the kind of scheme of other,

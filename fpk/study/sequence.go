@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk"
+	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/fpk/mesh"
 	"github.com/fpklab/fpklab/internal/parallel"
 	"github.com/fpklab/fpklab/internal/progress"
@@ -33,7 +34,9 @@ type sequence struct {
 
 func inSpace(v variant, meshes []*mesh.Mesh, levels int) *sequence {
 	u, flux := v.method.Element.Orders()
-	if v.problem.Force != nil || v.problem.Potential != nil {
+	if meshes[0].Dimension() == 1 {
+		flux = u + 1 // it is an integral of u's derivative in time
+	} else if v.problem.Force != nil || v.problem.Potential != nil || v.problem.Driving != nil {
 		flux = min(flux, u) // the flux contains F u
 	}
 	s := &sequence{variant: v, expected: pair{float64(u), float64(flux)}}
@@ -69,8 +72,14 @@ func inTime(v variant, levels int) (*sequence, error) {
 	}
 	finest := method.Time.Steps()
 	method.Time, method.PlainStepping = fpk.ExactInTime(), false
-	if s.aimAt(method); v.needsReference() && finest <= fpk.MaxSteps/16 {
-		s.target.fallback = fpk.BDF2(16 * finest) // for a source that ExactInTime cannot follow
+	stepped, possible := fpk.BDF2(16*finest), finest <= fpk.MaxSteps/16
+	if v.problem.Driving != nil {
+		if method.Time = stepped; v.needsReference() && !possible {
+			return nil, fmt.Errorf("study: with Driving the reference takes 16 times the last row's %d steps, and the limit is %d; use fewer steps or levels, or give a Reference", finest, fpk.MaxSteps)
+		}
+	}
+	if s.aimAt(method); v.needsReference() && possible && method.Time != stepped {
+		s.target.fallback = stepped // for a source that ExactInTime cannot follow
 	}
 	s.probe = s.probeSpace()
 	return s, nil
@@ -186,13 +195,35 @@ func (s *sequence) resolved(q int, e float64) bool {
 	scale := s.norm(q)
 	if q == 1 {
 		m := s.method.Mesh
-		kappa := 1.0
-		if c := m.Corners(0); s.problem.Diffusivity != nil {
-			kappa = s.problem.Diffusivity((c[0].X+c[1].X+c[2].X)/3, (c[0].Y+c[1].Y+c[2].Y)/3)
-		}
-		scale = max(scale, kappa*s.norm(0)/math.Sqrt(m.Area()))
+		scale = max(scale, s.typicalDiffusivity()*s.norm(0)/space.Side(m, m.Area()))
 	}
 	return e > noise*scale
+}
+
+// typicalDiffusivity returns the size of κ at one point.
+func (s *sequence) typicalDiffusivity() float64 {
+	m := s.method.Mesh
+	c := m.Corners(0)
+	at := seenOn(m, mesh.Point{X: (c[0].X + c[1].X + c[2].X) / 3, Y: (c[0].Y + c[1].Y + c[2].Y) / 3})
+	switch p := s.problem; {
+	case p.Diffusivity != nil:
+		return p.Diffusivity(at.X, at.Y)
+	case p.DiffusionTensor != nil:
+		xx, _, yy := p.DiffusionTensor(at.X, at.Y)
+		if m.Dimension() == 1 {
+			return xx
+		}
+		return min(xx, yy)
+	}
+	return 1
+}
+
+// seenOn returns a point as the problem's functions get it: on an interval, y is 0.
+func seenOn(m *mesh.Mesh, p mesh.Point) mesh.Point {
+	if m.Dimension() == 1 {
+		p.Y = 0
+	}
+	return p
 }
 
 func (s *sequence) column(q int) Column {

@@ -21,6 +21,7 @@ import (
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk"
+	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/fpk/mesh"
 )
 
@@ -43,9 +44,13 @@ func Space(problem fpk.Problem, method fpk.Method, levels int, options ...Option
 	for _, v := range variants {
 		all = append(all, inSpace(v, meshes, levels))
 	}
-	table := &Table{Title: "Convergence in space" + c.shared(variants[0]), Keys: []Key{{Name: "triangles"}, {Name: "h"}}}
+	pieces, triangles := "triangles", 1 // in each
+	if method.Mesh.Dimension() == 1 {
+		pieces, triangles = "cells", 2
+	}
+	table := &Table{Title: "Convergence in space" + c.shared(variants[0]), Keys: []Key{{Name: pieces}, {Name: "h"}}}
 	for _, m := range meshes[:levels] {
-		table.Keys[0].Values = append(table.Keys[0].Values, float64(m.NumTriangles()))
+		table.Keys[0].Values = append(table.Keys[0].Values, float64(m.NumTriangles()/triangles))
 		table.Keys[1].Values = append(table.Keys[1].Values, m.Size())
 	}
 	return table.fill(c, all)
@@ -56,8 +61,8 @@ func Space(problem fpk.Problem, method fpk.Method, levels int, options ...Option
 //
 // With neither [Exact] nor [Reference], errors are measured against
 // [fpk.ExactInTime] on the same mesh, so that they are errors of time stepping
-// alone. If that cannot follow the problem's source, BDF2 with 16 times the last
-// row's steps takes its place.
+// alone. With Driving, or a source that ExactInTime cannot follow, BDF2 with 16
+// times the last row's steps takes its place.
 func Time(problem fpk.Problem, method fpk.Method, levels int, options ...Option) (*Table, error) {
 	c, variants, err := configure(problem, method, append(slices.Clip(options), option(func(c *config) { c.refinesTime = true })))
 	if err != nil {
@@ -91,7 +96,8 @@ func Time(problem fpk.Problem, method fpk.Method, levels int, options ...Option)
 // refinement shows. Given an exact solution, through [ForAlpha], it reports the
 // whole error too.
 //
-// The finest solve has 16 times as many triangles as method.Mesh.
+// The finest solve has 16 times as many triangles as method.Mesh, or 4 times as
+// many cells.
 func Alpha(problem fpk.Problem, method fpk.Method, alphas []float64, options ...Option) (*Table, error) {
 	c, variants, err := configure(problem, method, append([]Option{Alphas(alphas...)}, options...))
 	if err != nil {
@@ -128,7 +134,7 @@ func Alpha(problem fpk.Problem, method fpk.Method, alphas []float64, options ...
 		return nil, err
 	}
 	table := &Table{
-		Title: fmt.Sprintf("Errors against α%s, %d triangles", c.shared(variants[0]), method.Mesh.NumTriangles()),
+		Title: fmt.Sprintf("Errors against α%s, %s", c.shared(variants[0]), space.Count(method.Mesh)),
 		Keys:  []Key{{"α", slices.Clone(alphas)}},
 		Notes: slices.Concat([]string{"Each order is that of one refinement, in space or in time."}, breakNotes(c.ctx, groups["in time"]), warnings(all)),
 	}
@@ -156,6 +162,11 @@ func Alpha(problem fpk.Problem, method fpk.Method, alphas []float64, options ...
 // has had the chance to refuse it.
 const maxTriangles = mesh.MaxTriangles / 4
 
+// refinedSize returns the number of triangles after some refinements.
+func refinedSize(m *mesh.Mesh, times int) float64 {
+	return math.Ldexp(float64(m.NumTriangles()), times*m.Dimension())
+}
+
 func checkLevels(levels int) error {
 	if levels < 2 || levels > 24 {
 		return fmt.Errorf("study: levels is %d; it counts the rows of the table and must be from 2 to 24 (4 is usual)", levels)
@@ -173,9 +184,10 @@ func refinements(coarsest *mesh.Mesh, levels int, variants []variant) ([]*mesh.M
 	if slices.ContainsFunc(variants, variant.needsReference) {
 		count++
 	}
-	if finest := float64(coarsest.NumTriangles()) * math.Pow(4, float64(count-1)); finest > maxTriangles {
-		return nil, fmt.Errorf("study: %d levels from a mesh of %d triangles need one of %.0f, and the limit is %d; use fewer levels or start from a coarser mesh",
-			levels, coarsest.NumTriangles(), finest, maxTriangles)
+	if finest := refinedSize(coarsest, count-1); finest > maxTriangles {
+		each := 3 - coarsest.Dimension() // a cell is two triangles
+		return nil, fmt.Errorf("study: %d levels from a mesh of %s need one of %.0f, and the limit is %d; use fewer levels or start from a coarser mesh",
+			levels, space.Count(coarsest), finest/float64(each), maxTriangles/each)
 	}
 	meshes := []*mesh.Mesh{coarsest}
 	for len(meshes) < count {
