@@ -25,8 +25,7 @@ type domain struct {
 	diameter float64
 	skin     float64 // walkers keep this far from the walls, well above round-off
 	line     bool    // it is an interval
-	leakiest float64 // the greatest h of a Robin wall
-	leaks    bool    // whether there is such a wall or an outlet
+	leaks    bool    // whether there is a Robin wall or an outlet
 
 	// With periodic walls:
 	all      []nearWall
@@ -63,7 +62,7 @@ func newDomain(ctx context.Context, m *mesh.Mesh, boundary fpk.Boundary) (*domai
 	root := square{centre: lo.towards(hi, 0.5), half: max(size.X, size.Y) / 2, stride: d.longestStride()}
 	for i, w := range walls {
 		root.near = append(root.near, nearWall{wall: &walls[i]})
-		d.leakiest, d.leaks = max(d.leakiest, w.leak), d.leaks || w.leak > 0 || w.outlet
+		d.leaks = d.leaks || w.leak > 0 || w.outlet
 	}
 	if err := d.divide(ctx, root); err != nil || !slices.ContainsFunc(walls, func(w wall) bool { return w.twin != nil }) {
 		return d, err

@@ -252,6 +252,32 @@ func TestRobinOnACurvedWall(t *testing.T) {
 	agree(t, mass, func(t float64) float64 { return mass.Values[0] * math.Exp(-k*k*t) })
 }
 
+// Between two close Robin walls the mass falls at the rate 2h/width.
+func TestRobinInAThinChannel(t *testing.T) {
+	p := fpk.Problem{Alpha: 1, T: 5e-3, Initial: constant(100), Boundary: fpk.Boundary{mesh.Everywhere: fpk.Reflecting, "top": fpk.Robin(2), "bottom": fpk.Robin(2)}}
+	rate := 400 / (1 + 0.02/6) // the second factor is the first correction for the profile across
+	agree(t, few(t, p, mesh.Rectangle(0, 0, 1, 0.01, 1, 1)).Mass(), func(t float64) float64 { return math.Exp(-rate * t) })
+}
+
+// A hole in a periodic cell absorbs the same wherever the cell's sides are drawn.
+func TestPeriodicSidesDoNotShow(t *testing.T) {
+	skipIfShort(t)
+	mass := func(left float64) Estimate {
+		points := []mesh.Point{{X: left}, {X: left + 1}, {X: left + 1.3, Y: 1}, {X: left + 0.3, Y: 1}, {X: 0.4, Y: 0.4}, {X: 0.6, Y: 0.4}, {X: 0.66, Y: 0.6}, {X: 0.46, Y: 0.6}}
+		var triangles [][3]int
+		for i := range 4 {
+			j := (i + 1) % 4
+			triangles = append(triangles, [3]int{i, j, 4 + j}, [3]int{i, 4 + j, 4 + i})
+		}
+		m := fpk.Must(fpk.Must(mesh.New(points, triangles)).WithPart("hole", func(x, y float64) bool { return math.Hypot(x-0.53, y-0.5) < 0.108 }))
+		p := fpk.Problem{Alpha: 1, T: 0.02, PointMasses: pointAt(0.35+math.Ceil(left), 0.5), Boundary: fpk.Boundary{mesh.Everywhere: fpk.Periodic, "hole": fpk.Absorbing}}
+		return few(t, p, m).Mass()
+	}
+	centred, beside := mass(-0.1), mass(0.26)
+	beside.StdErr[1] = math.Hypot(beside.StdErr[1], centred.StdErr[1])
+	agree(t, beside, always(centred.Final()))
+}
+
 func TestSolverAgreesOnTheGeneralModel(t *testing.T) {
 	skipIfShort(t)
 	step := func(x, y float64) float64 { return 2 + math.Copysign(2, x-0.5) }

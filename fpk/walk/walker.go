@@ -202,18 +202,25 @@ func (w *walker) longestStep(s *square, here local, now float64) float64 {
 	if w.medium.driving != nil {
 		duration = min(duration, w.medium.driving.longestStep(now))
 	}
-	// A drift across a reflecting wall makes a layer of width κ/speed beside it, and
-	// a Robin wall one of width κ/h.
+	// A drift across a reflecting wall makes a layer of width κ/speed beside it.
 	const layerSteps = 12
-	if speed = max(speed, w.domain.leakiest); layerSteps*duration*speed*speed > here.kappa {
+	if layerSteps*duration*speed*speed > here.kappa || w.domain.leaks {
 		for _, n := range s.near {
 			if n.distance > clearance*stride {
 				break
 			}
 			across := math.Abs(here.drift.dot(n.wall.inward))
-			fastest := max(across, n.wall.leak)
-			if inLayer := here.kappa / (layerSteps * fastest * fastest); !n.wall.absorbs && n.wall.twin == nil && inLayer < duration {
-				duration = min(duration, max(inLayer, timeToCover(n.wall.distance(w.position)/clearance, here.kappa, across)))
+			beside := here.kappa / (layerSteps * across * across)
+			h := n.wall.leak
+			if n.wall.outlet {
+				h = across
+			}
+			if h > 0 { // so does a wall that leaks, and one step must not drain a narrow gap
+				gap := min(n.wall.gap, w.domain.walls[n.wall.next].gap)
+				beside = min(beside, here.kappa/(layerSteps*h*h), 0.01*gap/h)
+			}
+			if !n.wall.absorbs && n.wall.twin == nil && beside < duration {
+				duration = min(duration, max(beside, timeToCover(n.wall.distance(w.position)/clearance, here.kappa, across)))
 			}
 		}
 	}
