@@ -82,6 +82,17 @@ func TestAdaptedMeshesKeepTheFullOrder(t *testing.T) {
 	}
 }
 
+// The jumps of u between triangles are an error in space, which no number of steps lowers.
+func TestStepsAreNotBlamedForTheMesh(t *testing.T) {
+	p := fpk.Problem{
+		Alpha: 0.8, T: 0.036, Force: func(x, y float64) (float64, float64) { return -60 * y, 60 * x },
+		Initial: func(x, y float64) float64 { return math.Exp(-30 * ((x-0.5)*(x-0.5) + y*y)) },
+	}
+	s := solve(t, p, fpk.Method{Mesh: mesh.Rectangle(-1, -1, 1, 1, 6, 6), Time: fpk.BackwardEuler(200), Tolerance: 0.02})
+	limit := solve(t, p, fpk.Method{Mesh: s.Method().Mesh, Time: exactly}).Final().U
+	near(t, "the error in time", fpk.Must(s.Accuracy()).Time, s.Final().U.Sub(limit).Norm()/limit.Norm(), 0.02)
+}
+
 func TestAToleranceFindsAPulseThatStepsMiss(t *testing.T) {
 	p := filled(0.5, fpk.RLSource(product(constant(1), burst(0.3037, 3e-5))))
 	near(t, "mass", solve(t, p, fpk.Method{Mesh: mesh.UnitSquare(2), Tolerance: 1e-3}).Final().U.Integral(), 2, 1e-3)

@@ -74,7 +74,7 @@ func TestDoubtfulRunsGetWarnings(t *testing.T) {
 func TestTheNarrowExitSaysHowFarOffItIs(t *testing.T) {
 	p, room := narrowExit()
 	s := solve(t, p, fpk.Method{Mesh: room, Time: exactly})
-	says(t, "the summary", s.String(), "\nestimated error of u at T: 11% in space, none in time\nWarning: u at t = 3 is about 11% off|Method.Tolerance")
+	says(t, "the summary", s.String(), "\nestimated error of u at T: 11% in space, none in time\nWarning: u at t = 3 is about 11% off|near (0.9|Method.Tolerance")
 	says(t, "the mass", lines(s.Mass().Warnings), "The mass is about 11% off at the end|from t = 0.84 to 3")
 }
 

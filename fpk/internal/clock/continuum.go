@@ -93,7 +93,7 @@ func newTables(symbol Symbol, end float64) *tables {
 
 // Slack is the factor by which a short span may be less accurate: it weighs
 // little in the memory of later times.
-func (c *Continuum) Slack(s Span) float64 { return max(1, 0.01*max(s.Start, c.Earliest)/s.Length()) }
+func (c *Continuum) Slack(start, length float64) float64 { return max(1, 0.01*max(start, c.Earliest)/length) }
 
 // Frequencies returns values of ψ that matter at each scale of time: about where
 // a contour for the inverse Laplace transform would pass.

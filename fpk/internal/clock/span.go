@@ -25,22 +25,17 @@ func (s Span) Length() float64 { return math.Ldexp(1, -s.Level) }
 // End returns the span's end.
 func (s Span) End() float64 { return s.Start + s.Length() }
 
-// Halves returns the span's halves.
-func (s Span) Halves() []Span {
-	return []Span{{s.Start, s.Level + 1}, {s.Start + s.Length()/2, s.Level + 1}}
-}
-
 // Divisible reports whether the nodes of its halves could still be told apart.
 func (s Span) Divisible() bool { return s.Level < MaxLevel && s.Length() > 0x1p-44*s.Start }
 
-// Restrict returns the coefficients on inner of a polynomial given on outer.
-func Restrict(coefficients []float64, outer, inner Span) []float64 {
-	if outer == inner || dense.Norm(coefficients) == 0 {
+// Restrict returns the coefficients on inner of a polynomial given on a longer interval.
+func Restrict(coefficients []float64, start, length float64, inner Span) []float64 {
+	if length == inner.Length() || dense.Norm(coefficients) == 0 {
 		return coefficients
 	}
 	rule, values, out := Interpolation(), make([]float64, Degree), make([]float64, Degree)
 	for q, node := range rule.Nodes {
-		basis, _ := legendre((inner.Start - outer.Start + node.T*inner.Length()) / outer.Length())
+		basis, _ := legendre((inner.Start - start + node.T*inner.Length()) / length)
 		values[q] = dense.Dot(basis[:], coefficients)
 	}
 	dense.MulVecAdd(Degree, Degree, 1, rule.Matrix, Degree, values, out)

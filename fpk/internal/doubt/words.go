@@ -25,8 +25,10 @@ func Size(e float64) string {
 		return fmt.Sprintf("%.0f%%", unit*math.Round(100*e/unit))
 	case e >= 1e-4:
 		return fmt.Sprintf("%.2g%%", 100*e)
+	case e >= 1e-8:
+		return fmt.Sprintf("%.*f%%", -int(math.Floor(math.Log10(100*e))), 100*e)
 	}
-	return fmt.Sprintf("%.0e", e)
+	return "under 0.000001%"
 }
 
 // Cause is what is known of where an error comes from.

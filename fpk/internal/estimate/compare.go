@@ -26,11 +26,12 @@ func (c comparison) relative() float64 {
 	return 0
 }
 
-// worst returns the triangle in which the difference is densest.
+// worst returns the triangle with the densest difference that its polynomials cannot
+// hold. The rest may have been made anywhere.
 func (c comparison) worst(r *discrete.Run) (worst int) {
 	densest := 0.0
 	for t, gap := range c.gaps {
-		if d := gap.Norm() / math.Sqrt(space.Triangle(r.Operator.Mesh, t).Area()); d > densest {
+		if d := gap.Beyond / math.Sqrt(space.Triangle(r.Operator.Mesh, t).Area()); d > densest {
 			worst, densest = t, d
 		}
 	}
@@ -56,7 +57,7 @@ func (compare comparer) at(t float64, r *discrete.Run, to *reference) (compariso
 // fine detail of the initial data that has not yet faded.
 func compareU(r *discrete.Run, x []float64, to *reference, y []float64, t float64) comparison {
 	c := comparison{space.Gaps(r.Density(x), to.Density(y), to.parents), space.Norm(to.Density(y))}
-	if to.Operator == r.Operator {
+	if to.Operator.Mesh == r.Operator.Mesh && to.Operator.Element == r.Operator.Element {
 		return c
 	}
 	layers, parents := layersOf(to.Run, t, y), to.parents

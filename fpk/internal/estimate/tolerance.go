@@ -213,7 +213,8 @@ func (a *adaptation) step(ctx context.Context) (*Check, error) {
 	if m.Time == (model.Time{}) {
 		m.Time = last.Method.Time
 	}
-	for allowed := a.asked.Tolerance - a.error; ; {
+	allowed, history := a.asked.Tolerance-a.error, []float64(nil)
+	for {
 		r, err := a.solve(ctx, a.problem, m, how)
 		if errors.Is(err, sampling.ErrIrreducible) && a.asked.Time == (model.Time{}) { // to full precision, that is
 			how.Precision = a.precision
@@ -239,6 +240,10 @@ func (a *adaptation) step(ctx context.Context) (*Check, error) {
 		}
 		if c.known.Time = gap.relative(); c.known.Time <= allowed {
 			return c, nil
+		}
+		const patience = 6 // rounds, in which the steps grow at least fourfold
+		if history = append(history, c.known.Time); len(history) > patience && c.known.Time > 0.8*history[len(history)-1-patience] {
+			return nil, a.unmet(a.error+c.known.Time, m, errors.New("more steps no longer lower it, as happens at the level of round-off or with data that keep jumping; raise the tolerance"))
 		}
 		factor := math.Pow(min(c.known.Time, 1)/(adapt.Margin*allowed), 1/float64(m.Time.Scheme.Order))
 		next, steps := m, math.Ceil(float64(m.Time.Steps)*max(factor, 1.25))

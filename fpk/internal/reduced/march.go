@@ -89,14 +89,14 @@ func (m *march) run(ctx context.Context, in clock.Signal, tolerance float64) (cl
 				return p, err
 			}
 			s.Level = max(s.Level, outer.Level)
-			m.try(s, clock.Restrict(in.Values[i*clock.Degree:][:clock.Degree], outer, s))
+			m.try(s, clock.Restrict(in.Values[i*clock.Degree:][:clock.Degree], outer.Start, outer.Length(), s))
 			norm, tail := dense.Norm(m.w), dense.Norm(m.w[(clock.Degree-2)*size:])
 			if tries++; !(norm < 1e250) || tries > mostTries {
 				// An unstable or hopeless system: leave it to the caller to enlarge.
 				p.Spans, p.Coefficients = []clock.Span{{}}, slices.Repeat([]float64{math.NaN()}, clock.Degree*p.Width)
 				return p, nil
 			}
-			allowed := m.Slack(s) * (tolerance*max(norm, faded*largest) + noise*dense.Norm(m.g[:]))
+			allowed := m.Slack(s.Start, s.Length()) * (tolerance*max(norm, faded*largest) + noise*dense.Norm(m.g[:]))
 			if tail > allowed && s.Start > 0 && s.Divisible() {
 				s.Level++
 				continue

@@ -9,6 +9,7 @@ import (
 
 	"github.com/fpklab/fpklab/fpk/internal/clock"
 	"github.com/fpklab/fpklab/fpk/internal/dense"
+	"github.com/fpklab/fpklab/fpk/internal/scan"
 )
 
 // waves has three shapes, one of them only after a jump.
@@ -28,6 +29,9 @@ func TestTermsGiveBackTheInput(t *testing.T) {
 	steps, limit := clock.NewSteps(clock.Caputo(0.5), clock.BackwardEuler, 1, 50), Limit{20, 1e-11}
 	for _, sketch := range []*Input{nil, new(waves(7))} {
 		in, calls := waves(300), new(atomic.Int64)
+		if sketch != nil { // otherwise the jump must be found by halving
+			in.Events = []scan.Event{{Time: 0.37}}
+		}
 		in.Sketch, in.Sample = sketch, func(ctx context.Context, t float64, dst []float64) error {
 			calls.Add(1)
 			return waves(300).Sample(ctx, t, dst)

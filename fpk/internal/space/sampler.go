@@ -193,13 +193,14 @@ func (s *Sampler) At(ctx context.Context, t float64, dst []float64) error {
 			if k%32 == 0 && ctx.Err() != nil {
 				return ctx.Err()
 			}
-			shape, r := s.shapes[k], &s.usual
+			shape, r := &s.shapes[k], &s.usual
 			if s.own[k] != nil {
 				r = s.own[k]
 			}
 			values = values[:0]
-			for _, node := range r.rule {
-				x, y := shape.Map(node.R, node.S)
+			for i := range r.rule {
+				node := &r.rule[i] // this is Map, which copies what it is given
+				x, y := shape.X+(node.R*shape.Xr+node.S*shape.Xs), shape.Y+(node.R*shape.Yr+node.S*shape.Ys)
 				v := f(x, y, t)
 				if !float.Finite(v) {
 					return fmt.Errorf("%w, t = %.6g", NotFinite{v, x, y}, t)
