@@ -37,12 +37,17 @@ const (
 // times, and more often at the trouble and along a curved rim. The parents are nil
 // if that leaves it as it is.
 func Finer(m *mesh.Mesh, everywhere int, trouble Trouble) (fine *mesh.Mesh, parents []int) {
-	spots, rim := trouble.spots(m), 0
+	rim := 0
 	if m.Curved() {
 		rim = max(forRim, everywhere+1)
 	}
-	halve := m.Dimension() // the cuts that halve a triangle's size
-	most := m.NumTriangles()<<(halve*everywhere)*3/2 + roomForSpots
+	return halve(m, everywhere, rim, trouble.spots(m))
+}
+
+// halve is Finer with the halvings for the rim and the spots given.
+func halve(m *mesh.Mesh, everywhere, rim int, spots []spot) (fine *mesh.Mesh, parents []int) {
+	halving := m.Dimension() // the cuts that halve a triangle's size
+	most := m.NumTriangles()<<(halving*everywhere)*3/2 + roomForSpots
 	fine = m
 	for round := 0; ; round++ {
 		spots = slices.DeleteFunc(spots, func(s spot) bool { return s.halvings <= round })
@@ -51,14 +56,14 @@ func Finer(m *mesh.Mesh, everywhere int, trouble Trouble) (fine *mesh.Mesh, pare
 		}
 		cuts := make([]int, fine.NumTriangles())
 		if round < everywhere {
-			cuts = slices.Repeat([]int{halve}, len(cuts))
+			cuts = slices.Repeat([]int{halving}, len(cuts))
 		}
 		for _, s := range spots {
-			cuts[s.triangle] = halve
+			cuts[s.triangle] = halving
 		}
 		if round < rim {
 			for _, t := range rimTriangles(fine) {
-				cuts[t] = halve
+				cuts[t] = halving
 			}
 		}
 		next, origins, err := fine.Bisect(cuts)

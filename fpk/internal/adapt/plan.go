@@ -24,8 +24,8 @@ type round struct {
 	aim       float64 // the logarithm of the gain that its cuts were to bring
 }
 
-// Next returns how often to bisect each triangle of a mesh that has the given error.
-func (p *Plan) Next(m *mesh.Mesh, e Errors, trouble Trouble, size, goal float64) []int {
+// Next refines a mesh that has the given error.
+func (p *Plan) Next(m *mesh.Mesh, e Errors, trouble Trouble, size, goal float64) (*mesh.Mesh, error) {
 	size = min(size, 10)
 	order, shares, total, roots := float64(p.Order), blame(m, e, trouble), 0.0, 0.0
 	for _, share := range shares {
@@ -48,7 +48,26 @@ func (p *Plan) Next(m *mesh.Mesh, e Errors, trouble Trouble, size, goal float64)
 			cuts[t] = max(cuts[t], 1)
 		}
 	}
-	return cuts
+	fine, parents, err := m.Bisect(cuts)
+	if err != nil {
+		return nil, err
+	}
+	// What a corner spreads falls only as its triangles' size to twice its exponent. The
+	// rest of the gain that their cuts were to bring comes from halving toward it.
+	exponents := make(map[mesh.Point]float64)
+	for _, c := range trouble.Corners {
+		exponents[m.Point(c.Point)] = c.Exponent
+	}
+	var spots []spot
+	for t := 0; len(exponents) > 0 && t < len(parents); t++ {
+		for _, at := range fine.Corners(t) {
+			if exponent, n := exponents[at], float64(cuts[parents[t]]); exponent > 0 {
+				spots = append(spots, spot{t, at, min(int(n*order/(4*exponent)-n/2), mostHalvings/2)})
+			}
+		}
+	}
+	fine, _ = halve(fine, 0, 0, spots)
+	return fine, nil
 }
 
 func (p *Plan) gainedLittle(rounds int) bool {

@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/model"
 	"github.com/fpklab/fpklab/fpk/internal/sampling"
 	"github.com/fpklab/fpklab/fpk/internal/space"
+	"github.com/fpklab/fpklab/fpk/mesh"
 	"github.com/fpklab/fpklab/internal/memory"
 	"github.com/fpklab/fpklab/internal/progress"
 )
@@ -77,14 +79,10 @@ func (a *adaptation) refine(ctx context.Context, m model.Method) error {
 	plan := adapt.Plan{Order: order}
 	for {
 		trouble, gap, err := a.round(ctx, &m)
-		var cuts []int
-		switch goal := a.goal(m); {
+		reached, goal := m, a.goal(m)
+		switch {
 		case errors.Is(err, discrete.ErrStrongForce) && m.Mesh.NumTriangles() < mostUnstable:
-			coefficients, err := discrete.Medium(ctx, a.problem, m.Mesh, a.scans)
-			if err != nil {
-				return err
-			}
-			cuts = coefficients.Stabilizing()
+			m.Mesh, err = a.stabilize(ctx, m.Mesh)
 		case err != nil && (a.check == nil || ctx.Err() != nil):
 			return err
 		case err != nil:
@@ -93,23 +91,38 @@ func (a *adaptation) refine(ctx context.Context, m model.Method) error {
 			return nil
 		default:
 			a.task.Set(max(a.task.Fraction(), min(0.9, math.Pow(goal/a.error, 1/float64(order)))))
-			errors, err := a.errors(gap)
-			if err != nil {
-				return err
-			}
-			cuts = plan.Next(m.Mesh, errors, trouble, a.error, goal)
-			if err := a.hopeless(&plan); err != nil {
-				return a.unmet(a.error, m, err)
-			}
-		}
-		reached := m
-		if m.Mesh, err = a.problem.Walls.Join(m.Mesh); err == nil {
-			m.Mesh, _, err = m.Mesh.Bisect(cuts)
+			m.Mesh, err = a.next(&plan, trouble, gap, goal)
 		}
 		if err != nil {
 			return a.unmet(a.error, reached, err)
 		}
 	}
+}
+
+// stabilize refines a mesh on which the force is too strong to solve at all.
+func (a *adaptation) stabilize(ctx context.Context, m *mesh.Mesh) (*mesh.Mesh, error) {
+	coefficients, err := discrete.Medium(ctx, a.problem, m, a.scans)
+	if err != nil {
+		return nil, err
+	}
+	if m, err = a.problem.Walls.Join(m); err == nil {
+		m, _, err = m.Bisect(coefficients.Stabilizing())
+	}
+	return m, err
+}
+
+// next refines the last round's mesh.
+func (a *adaptation) next(plan *adapt.Plan, trouble adapt.Trouble, gap comparison, goal float64) (*mesh.Mesh, error) {
+	errors, err := a.errors(gap)
+	if err != nil {
+		return nil, err
+	}
+	m, err := a.problem.Walls.Join(a.check.base.Method.Mesh)
+	if err != nil {
+		return nil, err
+	}
+	m, err = plan.Next(m, errors, trouble, a.error, goal)
+	return m, cmp.Or(a.hopeless(plan), err)
 }
 
 // goal returns the error that the mesh may leave.
