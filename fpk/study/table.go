@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/fpklab/fpklab/fpk/internal/table"
 )
 
 // Table is the result of a study. Print it, show it in a notebook, draw its
@@ -124,24 +126,12 @@ func (k Key) format(v float64) string {
 	return strconv.FormatFloat(v, 'g', 4, 64)
 }
 
-// A block is a part of a table that is narrow enough for a page, as text.
-type block struct {
-	groups []span     // the headings over the names; nil if all are empty
-	rows   [][]string // the names of the cells first
-}
-
-// A span is a heading over some neighbouring cells.
-type span struct {
-	heading string
-	cells   int
-}
-
 // blockColumns is the most columns of errors that stand side by side.
 const blockColumns = 4
 
 // blocks lays the table out. Columns of one group stay together.
-func (t *Table) blocks() []block {
-	var blocks []block
+func (t *Table) blocks() []table.Block {
+	var blocks []table.Block
 	for rest := t.Columns; len(rest) > 0; {
 		n := min(blockColumns, len(rest))
 		for n > 1 && n < len(rest) && rest[n].heading() == rest[n-1].heading() {
@@ -152,16 +142,16 @@ func (t *Table) blocks() []block {
 	return blocks
 }
 
-func (t *Table) block(columns []Column) block {
-	b := block{rows: make([][]string, 1+t.rows())}
+func (t *Table) block(columns []Column) table.Block {
+	b := table.Block{Rows: make([][]string, 1+t.rows())}
 	add := func(heading, name string, values []float64, format func(float64) string) {
-		if n := len(b.groups); n == 0 || b.groups[n-1].heading != heading {
-			b.groups = append(b.groups, span{heading: heading})
+		if n := len(b.Groups); n == 0 || b.Groups[n-1].Heading != heading {
+			b.Groups = append(b.Groups, table.Span{Heading: heading})
 		}
-		b.groups[len(b.groups)-1].cells++
-		b.rows[0] = append(b.rows[0], name)
-		for i := range b.rows[1:] {
-			b.rows[i+1] = append(b.rows[i+1], number(values, i, format))
+		b.Groups[len(b.Groups)-1].Cells++
+		b.Rows[0] = append(b.Rows[0], name)
+		for i := range b.Rows[1:] {
+			b.Rows[i+1] = append(b.Rows[i+1], number(values, i, format))
 		}
 	}
 	for _, k := range t.Keys {
@@ -173,8 +163,8 @@ func (t *Table) block(columns []Column) block {
 			add(c.heading(), "order", c.Orders, formatOrder)
 		}
 	}
-	if len(b.groups) == 1 && b.groups[0].heading == "" {
-		b.groups = nil
+	if len(b.Groups) == 1 && b.Groups[0].Heading == "" {
+		b.Groups = nil
 	}
 	return b
 }

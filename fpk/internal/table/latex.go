@@ -1,4 +1,4 @@
-package study
+package table
 
 import (
 	"fmt"
@@ -6,25 +6,23 @@ import (
 )
 
 // LaTeX returns the table as a LaTeX table environment that needs no packages.
-func (t *Table) LaTeX() string {
+func (t Table) LaTeX() string {
 	var out strings.Builder
 	fmt.Fprintf(&out, "\\begin{table}\n\\centering\\footnotesize\\setlength{\\tabcolsep}{3pt}\n\\caption{%s}\n", latexText(t.Title))
-	for _, b := range t.blocks() {
-		fmt.Fprintf(&out, "\\medskip\n\\begin{tabular}{%s}\n\\hline\n", strings.Repeat("r", len(b.rows[0])))
+	for _, b := range t.Blocks {
+		fmt.Fprintf(&out, "\\medskip\n\\begin{tabular}{%s}\n\\hline\n", strings.Repeat("r", len(b.Rows[0])))
 		row := func(cells []string) { out.WriteString(strings.Join(cells, " & ") + " \\\\\n") }
-		if b.groups != nil {
+		if b.Groups != nil {
 			var cells []string
-			for _, g := range b.groups {
-				cells = append(cells, fmt.Sprintf("\\multicolumn{%d}{c}{%s}", g.cells, latexText(g.heading)))
+			for _, g := range b.Groups {
+				cells = append(cells, fmt.Sprintf("\\multicolumn{%d}{c}{%s}", g.Cells, latexText(g.Heading)))
 			}
 			row(cells)
 		}
-		for i, name := range b.rows[0] {
-			b.rows[0][i] = latexText(name)
-		}
-		row(b.rows[0])
+		row(escaped(b.Rows[0], latexText))
 		out.WriteString("\\hline\n")
-		for _, cells := range b.rows[1:] {
+		for _, cells := range b.Rows[1:] {
+			cells = escaped(cells, latexText)
 			for i, cell := range cells {
 				if strings.HasPrefix(cell, "-") {
 					cells[i] = "$-$" + cell[1:]
@@ -34,10 +32,10 @@ func (t *Table) LaTeX() string {
 		}
 		out.WriteString("\\hline\n\\end{tabular}\\par\n")
 	}
-	if len(t.Notes) > 0 {
+	if len(t.remarks()) > 0 {
 		out.WriteString("\\medskip\\raggedright\n")
 	}
-	for _, note := range t.Notes {
+	for _, note := range t.remarks() {
 		out.WriteString(latexText(note) + "\\par\n")
 	}
 	out.WriteString("\\end{table}\n")
