@@ -6,6 +6,8 @@ package meshfile
 import (
 	"errors"
 	"fmt"
+
+	"github.com/fpklab/fpklab/internal/textfile"
 )
 
 // File is what a mesh file holds. Elements refer to nodes by their place in Nodes.
@@ -24,7 +26,7 @@ type File struct {
 // Parse reads a file with at most the given number of triangles and of nodes.
 func Parse(data []byte, most int) (*File, error) {
 	p := &parser{
-		scanner: scanner{data: narrowed(data), sizeBytes: 4}, most: most,
+		scanner: scanner{data: textfile.Narrowed(data), sizeBytes: 4}, most: most,
 		sparse: map[int64]int32{}, owned: map[int64][]int32{},
 		names: [3]map[int64]string{1: {}, 2: {}}, groups: [3]map[int64][]int64{1: {}, 2: {}},
 		partitionOf: map[int64]int64{}, partitionsMet: map[int64]bool{},
