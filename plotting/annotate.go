@@ -283,7 +283,9 @@ func (l legend) draw(c draw.Canvas, at vg.Point, boxed bool) {
 		x := at.X + legendPadding + vg.Length(i%l.columns)*l.cell.X
 		y := at.Y + l.size.Y - legendPadding/2 - (vg.Length(i/l.columns)+0.5)*l.cell.Y
 		if e.curve != nil {
-			c.StrokeLine2(e.curve.style(), x, y, x+sampleWidth, y)
+			if !e.curve.scatter {
+				c.StrokeLine2(e.curve.style(), x, y, x+sampleWidth, y)
+			}
 			if e.curve.markers {
 				e.curve.mark(c, vg.Point{X: x + sampleWidth/2, Y: y})
 			}

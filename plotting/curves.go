@@ -24,7 +24,8 @@ func Chart(chart study.Chart) *Figure {
 		if added.number = slices.Index(groups, c.Group); added.number < 0 || c.Group == "" {
 			added.number, groups = len(groups), append(groups, c.Group)
 		}
-		added.markers, added.dashed = c.Markers, c.Dashed
+		added.markers, added.dashed = c.Markers || c.Scatter, c.Dashed
+		added.scatter, added.bars = c.Scatter, slices.Clone(c.Bars)
 		if len(c.X) != len(c.Y) {
 			p.note = fmt.Sprintf("curve %q has %d values of x but %d of y", c.Label, len(c.X), len(c.Y))
 		}
@@ -54,7 +55,7 @@ func (p *panel) widenHidden() {
 
 // hides reports whether c has the points of under, to within the width of a line.
 func (c *curve) hides(under *curve, y *plot.Axis) bool {
-	if c.dashed && !under.dashed || !slices.Equal(c.x, under.x) {
+	if c.scatter || under.scatter || c.dashed && !under.dashed || !slices.Equal(c.x, under.x) {
 		return false
 	}
 	for i := range c.y {

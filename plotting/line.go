@@ -19,6 +19,8 @@ type curve struct {
 	extra   vg.Length // widens the line and its markers, to show under another
 	dashed  bool
 	markers bool
+	scatter bool                                             // no line joins the markers
+	bars    []float64                                        // how far an error bar reaches from each point
 	doubted func(x float64) bool                             // if set, says where the curve is drawn faintly
 	shown   func(i int) bool                                 // if set, says which points the current frame shows
 	pale    bool                                             // it stands for an area
@@ -84,12 +86,13 @@ func (c *curve) draw(v view) {
 	if c.shown != nil {
 		pieces = c.runs(v, c.shown)
 	}
+	c.drawBars(v)
 	if c.doubted != nil {
 		faint := c.style()
 		faint.Color = faded(lineColours[c.number%len(lineColours)])
 		v.stroke(faint, pieces...)
 		v.stroke(c.style(), c.runs(v, func(i int) bool { return !c.doubted(c.x[i]) })...)
-	} else {
+	} else if !c.scatter {
 		v.stroke(c.style(), pieces...)
 	}
 	marked := map[[2]int]bool{} // one marker to a square point is all that can be seen

@@ -93,7 +93,9 @@ func (p *panel) extent() (x, y interval) {
 		for i := range c.x {
 			if drawable(c.x[i], logX) && drawable(c.y[i], logY) && !(c.x[i] < p.xLimits.lo || c.x[i] > p.xLimits.hi) {
 				x.include(c.x[i])
-				y.include(c.y[i])
+				lo, hi := c.bar(i, logY)
+				y.include(lo)
+				y.include(hi)
 			}
 		}
 	}

@@ -18,4 +18,8 @@ type Curve struct {
 	// Group, if not empty, gives the curve the colour and the marker of the first
 	// curve in that group, as for a bound and its measurement.
 	Group string
+	// Scatter marks the points and draws no line, as for data.
+	Scatter bool
+	// Bars, if set, gives each point an error bar that reaches so far up and down.
+	Bars []float64
 }
