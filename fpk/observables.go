@@ -12,12 +12,18 @@ import (
 
 // series reads a quantity, and checks it.
 func (s *Solution) series(q estimate.Quantity) (Series, error) {
-	read, err := q.Read(s.run)
+	return s.read(func(*estimate.Check) (estimate.Quantity, error) { return q, nil })
+}
+
+// read is series for a quantity that depends on the run. The series keeps the
+// function, which therefore must not refer to the solution.
+func (s *Solution) read(reading estimate.Reading) (Series, error) {
+	q, read, origin, err := s.check.Read(reading)
 	if err != nil {
 		return Series{}, prefix(err)
 	}
 	warnings, doubted := s.check.Judge(q, read)
-	return Series{Name: read.Name, T: read.T, Values: read.Values, Warnings: warnings, doubted: doubted}, nil
+	return Series{Name: read.Name, T: read.T, Values: read.Values, Warnings: warnings, doubted: doubted, origin: origin}, nil
 }
 
 // sure is series for a reading that cannot fail.
@@ -81,26 +87,29 @@ func (s *Solution) Moment(weight func(x, y float64) float64) (Series, error) {
 		w, err := space.Project(context.Background(), r.Operator.Mesh, r.Operator.Element.Degree, effort, weight)
 		return w.Function, space.Named("the weight", err)
 	}
-	w, err := project(s.run, space.Usual)
-	if err != nil {
-		return Series{}, prefix(err)
-	}
-	size, signed := w.AbsoluteIntegral()
-	return s.series(estimate.Quantity{PerMass: size / s.run.Operator.Mesh.Area(), Signed: signed, Read: func(r *discrete.Run) (discrete.Series, error) {
-		if r.Operator == s.run.Operator {
-			return r.Weighted("moment", w), nil
-		}
-		w, err := project(r, r.Care.Effort())
+	return s.read(func(c *estimate.Check) (estimate.Quantity, error) {
+		base := c.Run()
+		w, err := project(base, space.Usual)
 		if err != nil {
-			return discrete.Series{}, err
+			return estimate.Quantity{}, err
 		}
-		return r.Weighted("moment", w), nil
-	}})
+		size, signed := w.AbsoluteIntegral()
+		return estimate.Quantity{PerMass: size / base.Operator.Mesh.Area(), Signed: signed, Read: func(r *discrete.Run) (discrete.Series, error) {
+			if r.Operator == base.Operator {
+				return r.Weighted("moment", w), nil
+			}
+			w, err := project(r, r.Care.Effort())
+			if err != nil {
+				return discrete.Series{}, err
+			}
+			return r.Weighted("moment", w), nil
+		}}, nil
+	})
 }
 
 // ValueAt returns u at a point, as [Field.At] gives it.
 func (s *Solution) ValueAt(x, y float64) (Series, error) {
-	return s.series(s.check.ValueAt(x, y))
+	return s.read(func(c *estimate.Check) (estimate.Quantity, error) { return c.ValueAt(x, y), nil })
 }
 
 // Escaped returns the mass that has left through a part of the boundary, or

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/doubt"
+	"github.com/fpklab/fpklab/fpk/internal/estimate"
 )
 
 // Series is a quantity against time: it is Values[i] at T[i].
@@ -18,6 +19,23 @@ type Series struct {
 	Warnings []string
 
 	doubted []doubt.Stretch
+	origin  *estimate.Origin // nil if no solution gave the series
+}
+
+func init() { estimate.OriginOf = func(s any) *estimate.Origin { return s.(Series).origin } }
+
+// At returns the value at time t, or NaN if t is before the first of T or after the last.
+//
+// Between levels it interpolates, to the sixth order where the values are smooth, and
+// without ringing beside a kink or a jump. A series of [ExactInTime] needs no
+// interpolation, even after its Values or T have been scaled or shifted. But each
+// factor of 1000 below the final time takes one more solve, which calls the problem's
+// functions again; if they have changed, the value there is NaN.
+//
+// T may be in any order, and values at one time count as their mean.
+func (s Series) At(t float64) float64 {
+	value, _ := s.origin.Reader(s.T, s.Values)(t)
+	return value
 }
 
 // InDoubt reports whether the Warnings put the value at time t in doubt.

@@ -43,7 +43,7 @@ func (r *Run) average(name string, weight func(x, y float64) float64) Series {
 	// A mass that is round-off of the data counts as zero.
 	least := 0.0
 	if r.signed.Load() {
-		least = 1e-13 * dense.Norm(r.Initial) * math.Sqrt(r.Operator.Mesh.Area())
+		least = 1e-13 * r.InitialSize()
 	}
 	for n, m := range r.Mass().Values {
 		if math.Abs(m) <= least {

@@ -28,6 +28,7 @@ type Check struct {
 	base       *discrete.Run
 	solve      discrete.Solver
 	scans      *discrete.Scans
+	earliest   float64     // the fraction of T from which other runs must be right, if steps ask no less
 	needsSteps atomic.Bool // ExactInTime has failed on this problem
 
 	trouble func() (adapt.Trouble, error)
@@ -65,7 +66,7 @@ var errChanged = errors.New("the problem's functions no longer return what they 
 
 // New returns the check of a run that the solver made. It does no work yet.
 func New(base *discrete.Run, solve discrete.Solver) *Check {
-	c, ctx := &Check{base: base, solve: solve, scans: base.Care.Scans}, context.Background()
+	c, ctx := &Check{base: base, solve: solve, scans: base.Care.Scans, earliest: 1}, context.Background()
 	if c.scans == nil {
 		c.scans = new(discrete.Scans)
 	}
@@ -169,9 +170,9 @@ func sameOrChanged(err error, same func() bool) error {
 
 // careful returns the care of a run that is to check the base.
 func (c *Check) careful(precision float64) discrete.Care {
-	how := discrete.Care{Thorough: true, Scans: c.scans, Seed: 1, Precision: precision, Reserved: c.base.Bytes()}
+	how := discrete.Care{Thorough: true, Scans: c.scans, Seed: 1, Precision: precision, Earliest: c.earliest, Reserved: c.base.Bytes()}
 	if steps := c.base.Method.Time.Steps; steps > 0 {
-		how.Earliest, how.Basis = 1/float64(steps), max(patientBasis, c.base.Result.BasisSize*3/2)
+		how.Earliest, how.Basis = min(c.earliest, 1/float64(steps)), max(patientBasis, c.base.Result.BasisSize*3/2)
 	}
 	return how
 }
