@@ -26,7 +26,7 @@ import (
 // program, the notebooks with their data, and the manual.
 //
 //go:embed go.mod go.sum LICENSE fpk plotting internal
-//go:embed notebooks/[0-9][0-9]-*.ipynb notebooks/*.msh docs/*.md docs/*.png
+//go:embed notebooks/[0-9][0-9]-*.ipynb notebooks/*.msh notebooks/tritium.csv docs/*.md docs/*.png
 var source embed.FS
 
 const usage = `fpklab: Go notebooks for the time-fractional Fokker-Planck equation

@@ -250,12 +250,12 @@ func TestCellsNeedNoImportsAndNoNetwork(t *testing.T) {
 	t.Setenv("GOPROXY", "off")
 	t.Setenv("PIP_NO_INDEX", "1")
 	text := printed(t, notebook(t, `%%
-for _, f := range []any{fpk.Solve, mesh.UnitSquare, frac.MittagLeffler, export.VTU, plotting.Show, paper.Report,
+for _, f := range []any{fpk.Solve, mesh.UnitSquare, frac.MittagLeffler, export.VTU, plotting.Show, paper.Report, fit.LeastSquares,
 	plot.New, plotter.NewLine, plotutil.Color, draw.NewCanvas, mat.NewDense, stat.Mean, rand.IntN, cmplx.Abs} {
 	fmt.Println(runtime.FuncForPC(reflect.ValueOf(f).Pointer()).Name())
 }
 fmt.Println(reflect.TypeFor[study.Chart]().PkgPath(), reflect.TypeFor[walk.Result]().PkgPath())`))
-	for _, name := range []string{"fpk.Solve", "fpk/mesh.", "fpk/frac.", "fpk/export.", "plotting.", "fpk/paper.", "fpk/study ", "fpk/walk\n"} {
+	for _, name := range []string{"fpk.Solve", "fpk/mesh.", "fpk/frac.", "fpk/export.", "plotting.", "fpk/paper.", "fpk/fit.", "fpk/study ", "fpk/walk\n"} {
 		wantAll(t, text, "github.com/fpklab/fpklab/"+name)
 	}
 	wantAll(t, text, "gonum.org/v1/plot.New", "gonum.org/v1/plot/vg/draw.", "gonum.org/v1/gonum/mat.", "math/rand/v2.IntN", "math/cmplx.Abs")

@@ -21,7 +21,7 @@ const module = "github.com/fpklab/fpklab"
 // packages are those that a block may use without importing them, as a cell may.
 var packages = []string{
 	"context", "errors", "fmt", "log", "math", "os", "slices", "strings", "time", "image/color",
-	module + "/fpk", module + "/fpk/export", module + "/fpk/frac", module + "/fpk/mesh", module + "/fpk/paper",
+	module + "/fpk", module + "/fpk/export", module + "/fpk/fit", module + "/fpk/frac", module + "/fpk/mesh", module + "/fpk/paper",
 	module + "/fpk/study", module + "/fpk/walk", module + "/plotting",
 	"gonum.org/v1/plot", "gonum.org/v1/plot/plotter", "gonum.org/v1/plot/vg",
 }
@@ -106,7 +106,7 @@ func TestCodeRuns(t *testing.T) {
 		run := exec.Command(program, place)
 		run.Dir = t.TempDir()
 		run.Env = append(os.Environ(), "TMPDIR="+run.Dir)
-		for _, data := range must(filepath.Glob("../notebooks/*.msh")) {
+		for _, data := range append(must(filepath.Glob("../notebooks/*.msh")), "../notebooks/tritium.csv") {
 			if err := os.WriteFile(filepath.Join(run.Dir, filepath.Base(data)), must(os.ReadFile(data)), 0o600); err != nil {
 				t.Fatal(err)
 			}

@@ -60,9 +60,10 @@ func TestCopyingNeverLosesAnEdit(t *testing.T) {
 		return strings.Join(notes, "\n")
 	}
 	write(t, in("04-theirs.ipynb"), "there first")
-	v1 := []string{"01-a.ipynb", "a1", "02-b.ipynb", "b1", "03-c.ipynb", "c1", "l.msh", "l1", "04-theirs.ipynb", "t1"}
+	v1 := []string{"01-a.ipynb", "a1", "02-b.ipynb", "b1", "03-c.ipynb", "c1", "l.msh", "l1", "tritium.csv", "d1", "04-theirs.ipynb", "t1"}
 	copyFrom(v1...)
 	wantFile(t, in("l.msh"), "l1")
+	wantFile(t, in("tritium.csv"), "d1")
 	wantFile(t, in("04-theirs.ipynb"), "there first")
 
 	write(t, in("01-a.ipynb"), "edited")

@@ -19,7 +19,7 @@ const recordFile = ".fpklab-copies.json"
 
 // ours tells our notebooks and their data from what a user saves beside them
 // in a checkout. main.go embeds the same names.
-var ours = regexp.MustCompile(`^\d\d-.*\.ipynb$|\.msh$`)
+var ours = regexp.MustCompile(`^\d\d-.*\.ipynb$|\.msh$|^tritium\.csv$`)
 
 // DefaultFolder is the folder in the user's home that the notebooks are copied to.
 const DefaultFolder = "fpklab-notebooks"

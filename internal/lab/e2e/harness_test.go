@@ -194,7 +194,7 @@ func copyCheckout(t *testing.T, dir string, notebooks ...string) {
 			t.Fatal(err)
 		}
 	}
-	for _, prefix := range append(notebooks, "*.msh") {
+	for _, prefix := range append(notebooks, "*.msh", "tritium.csv") {
 		for _, name := range must(fs.Glob(os.DirFS(checkout), "notebooks/"+prefix+"*")) {
 			write(t, filepath.Join(dir, name), read(t, filepath.Join(checkout, name)))
 		}
