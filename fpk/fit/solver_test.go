@@ -115,6 +115,22 @@ func TestTheSolversErrorIsMeasured(t *testing.T) {
 	}
 }
 
+// A driving force has no exact solver in time, so that error is measured in another way.
+func TestTheSolversErrorWithADrivingForce(t *testing.T) {
+	if testing.Short() {
+		t.Skip("many solves")
+	}
+	data := noisy(times(10, 1), func(t float64) float64 { return 0.7 * math.Sin(3*t) / 3 }, 0, 0)
+	r := fpk.Must(fit.LeastSquares(data, func(v fit.Values) (fpk.Series, error) {
+		mean, _ := fpk.Must(fpk.Solve(fpk.Problem{
+			Alpha: 1, T: 1, Initial: func(x, _ float64) float64 { return math.Exp(-x * x) },
+			Driving: func(_, _, t float64) (float64, float64) { return v.Get("force") * math.Cos(3*t), 0 },
+		}, fpk.Method{Mesh: mesh.Interval(-10, 10, 20), Time: fpk.BackwardEuler(30), SkipEstimate: true})).Mean()
+		return mean, nil
+	}, fit.Parameter{Name: "force", Start: 1}))
+	near(t, "the force less the solver's error", r.Get("force")+r.SolverError("force"), 0.7, math.Abs(r.Get("force")-0.7)/5)
+}
+
 func TestSeriesThatHideTheSolver(t *testing.T) {
 	data, method := noisy(times(20, 2), mode, 0.002, 1), fpk.Method{Mesh: mesh.Interval(0, 1, 10), Time: fpk.BDF2(100), SkipEstimate: true}
 	wantWarnings(t, fpk.Must(fit.LeastSquares(data, slab(method, (*fpk.Solution).Mass), slabParameters...)))

@@ -164,6 +164,9 @@ func rows() []row {
 		{name: "interval", figures: []figure{
 			{label: "DOLFINx on 128×128, 600 steps / fpk on 200 cells, 1,000 steps", of: firstDolfinx, over: fpkOn(line, 200, 1000), atLeast: 1000},
 		}},
+		{name: "fit", figures: []figure{
+			{label: "DOLFINx on 128×128, 600 steps / fitting α, F and κ to the tritium data", of: firstDolfinx, over: fpkOn(tritium, 100, 1000), atLeast: 15},
+		}},
 		{name: "paper", figures: []figure{
 			{label: "`fpklab paper` / DOLFINx on 128×128, 600 steps", of: paper, over: firstDolfinx, atMost: 0.5},
 		}},

@@ -30,6 +30,9 @@ func solveHere(ctx context.Context, text, profile string, w io.Writer) error {
 	if _, known := variants[j.variant]; err != nil || j.cells < 1 || j.cells > 1024 || j.steps < 0 || !known {
 		return fmt.Errorf("-solve %q: want a kind of problem, 1 to 1024 cells, the steps (0 for none), and one of %v", text, slices.Sorted(maps.Keys(variants)))
 	}
+	if j.kind == tritium {
+		return fitHere(ctx, j.problem, w)
+	}
 	build, err := meshBuilder(j.problem)
 	if err != nil {
 		return err
@@ -119,7 +122,7 @@ func meshBuilder(p problem) (func() (*mesh.Mesh, error), error) {
 		}, nil
 	}
 	if p.kind != graded && p.kind != generated {
-		return nil, fmt.Errorf("no problem is called %q; the kinds are %v", p.kind, slices.AppendSeq([]string{grid, bump, graded, generated, exit, line}, maps.Keys(models)))
+		return nil, fmt.Errorf("no problem is called %q; the kinds are %v", p.kind, slices.AppendSeq([]string{grid, bump, graded, generated, exit, line, tritium}, maps.Keys(models)))
 	}
 	// Find the size that gives as many triangles as the grid has.
 	var (
