@@ -18,7 +18,7 @@ func (r *Result) warn(format string, args ...any) {
 func (r *Result) diagnose() {
 	switch r.best.Status {
 	case search.Stalled:
-		r.warn("The fit did not converge: no step improves it, though the model's slopes say that one should. The model may jump, or fail, as its parameters change; Method.Tolerance and random numbers make it jump. Try other starts too.")
+		r.warn("The fit did not converge: no step improves it, though the model's slopes say that one should. The model may jump as its parameters change. Method.Tolerance and random numbers make it do so, and so does a pulse of fitted length, unless the method is ExactInTime. Try other starts too.")
 	case search.Exhausted:
 		r.warn("The fit did not converge in %d iterations. Start nearer to the answer, or give bounds, or fix a parameter.", search.MaxIterations)
 	}

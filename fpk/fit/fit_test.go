@@ -166,6 +166,7 @@ func TestDataWithNoNoise(t *testing.T) {
 	data := noisy(times(30, 6), func(t float64) float64 { return 2 * math.Exp(-0.8*math.Pow(t, 0.6)) }, 0, 0)
 	r := fpk.Must(fit.LeastSquares(data, formula(data, stretched), stretchedParameters...))
 	near(t, "alpha", r.Get("alpha"), 0.6, 1e-8)
+	near(t, "the start", fit.Starts(stretchedParameters...).Get("rate"), 0.3, 0)
 	wantWarnings(t, r)
 }
 

@@ -4,9 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
-	"sync/atomic"
 
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/fit/internal/search"
@@ -17,7 +15,7 @@ import (
 // objective compares models with their data. Its vectors have the rows of all curves,
 // each divided by its bar.
 type objective struct {
-	roster
+	*roster
 	sets    []*dataset
 	data    []float64
 	hasBars bool
@@ -33,8 +31,7 @@ func newObjective(ctx context.Context, curves []Curve, parameters []Parameter) (
 	if len(curves) == 0 {
 		return nil, nil, errors.New("there are no curves")
 	}
-	o = &objective{hasBars: len(curves[0].StdErr) > 0, calls: 1}
-	o.parameters, o.read = slices.Clone(parameters), make([]atomic.Bool, len(parameters))
+	o = &objective{roster: newRoster(parameters), hasBars: len(curves[0].StdErr) > 0, calls: 1}
 	for k, c := range curves {
 		label := ""
 		if len(curves) > 1 {
@@ -88,20 +85,6 @@ func freeOf(parameters []Parameter) (free []int) {
 		}
 	}
 	return free
-}
-
-// at returns the parameters for the search's variables, or at the start for nil.
-func (o *objective) at(parameters []Parameter, x []float64) Values {
-	v := Values{roster: &o.roster}
-	for _, p := range parameters {
-		number := p.Start
-		if p.free() && x != nil {
-			number, _ = p.value(x[0])
-			x = x[1:]
-		}
-		v.numbers = append(v.numbers, number)
-	}
-	return v
 }
 
 // halted returns the reason why no model should be called again, if there is one.

@@ -110,6 +110,27 @@ type roster struct {
 	misspelt   atomic.Pointer[string]
 }
 
+func newRoster(parameters []Parameter) *roster {
+	return &roster{parameters: slices.Clone(parameters), read: make([]atomic.Bool, len(parameters))}
+}
+
+// at returns the parameters for the search's variables, or at the start for nil.
+func (r *roster) at(parameters []Parameter, x []float64) Values {
+	v := Values{roster: r}
+	for _, p := range parameters {
+		number := p.Start
+		if p.free() && x != nil {
+			number, _ = p.value(x[0])
+			x = x[1:]
+		}
+		v.numbers = append(v.numbers, number)
+	}
+	return v
+}
+
+// Starts returns the Start of each parameter, with which to try a model before fitting it.
+func Starts(parameters ...Parameter) Values { return newRoster(parameters).at(parameters, nil) }
+
 // Get returns a parameter. An unknown name gives NaN, and ends the fit with an error.
 func (v Values) Get(name string) float64 {
 	if v.roster == nil {

@@ -41,12 +41,8 @@ func (r *Result) inspectModels(ctx context.Context) error {
 		return nil
 	}
 	free := freeOf(r.parameters)
-	held := make([]bool, len(free))
-	for j, i := range free {
-		held[j] = r.onBound(i) || r.best.Walls[j] != nil
-	}
 	r.shifts = make([]float64, len(r.parameters))
-	for j, shift := range r.best.Response(excess, held) {
+	for j, shift := range r.best.Response(excess) {
 		r.shifts[free[j]] = shift * r.slope(free[j], j)
 	}
 	return nil

@@ -115,6 +115,20 @@ func TestTheSolversErrorIsMeasured(t *testing.T) {
 	}
 }
 
+// The solver's error may be what keeps a parameter on its bound.
+func TestTheSolversErrorOnABound(t *testing.T) {
+	method := fpk.Method{Mesh: mesh.Interval(0, 1, 20), Time: fpk.BackwardEuler(100), SkipEstimate: true}
+	data := noisy(times(20, 2), mode, 0, 0)
+	bound := (0.6 + fpk.Must(fit.LeastSquares(data, slab(method, (*fpk.Solution).Mass), slabParameters...)).Get("alpha")) / 2
+	alpha := fit.Parameter{Name: "alpha", Start: 0.6, Min: 0.1, Max: bound}
+	if bound < 0.6 {
+		alpha.Min, alpha.Max = bound, 1
+	}
+	r := fpk.Must(fit.LeastSquares(data, slab(method, (*fpk.Solution).Mass), alpha, slabParameters[1]))
+	near(t, "alpha", r.Get("alpha"), bound, 0)
+	near(t, "the solver's error", r.SolverError("alpha"), 0.6-bound, 0.1*math.Abs(0.6-bound))
+}
+
 // A driving force has no exact solver in time, so that error is measured in another way.
 func TestTheSolversErrorWithADrivingForce(t *testing.T) {
 	if testing.Short() {

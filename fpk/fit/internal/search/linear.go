@@ -79,8 +79,9 @@ func (s *search) step(damping float64) (x []float64, gain float64) {
 		diagonal[j] = damping * math.Pow(s.weights[j]/norm, 2)
 	}
 	// Go toward the minimum until a variable meets its bound, hold it there, and repeat.
+	// At the minimum, let go of one that would move inward.
 	x = slices.Clone(s.X)
-	for {
+	for releases := 0; ; {
 		goal := slices.Clone(y)
 		s.solve(goal, target, diagonal, held)
 		share, first, bound := 1.0, -1, 0.0
@@ -96,11 +97,22 @@ func (s *search) step(damping float64) (x []float64, gain float64) {
 				x[j] = max(s.lo[j], min(s.X[j]+y[j]/s.norms[j], s.hi[j]))
 			}
 		}
-		if first < 0 {
-			v := mat.NewVecDense(n, y)
-			return x, 2*floats.Dot(y, target) - mat.Inner(v, s.gram, v)
+		if first >= 0 {
+			x[first], held[first] = bound, true
+			continue
 		}
-		x[first], held[first] = bound, true
+		var reached mat.VecDense
+		reached.MulVec(s.gram, mat.NewVecDense(n, y))
+		for j := range n {
+			pull := target[j] - reached.AtVec(j) - diagonal[j]*y[j]
+			if held[j] && s.norms[j] > 0 && (pull > 0 && x[j] < s.hi[j] || pull < 0 && x[j] > s.lo[j]) {
+				first = j
+			}
+		}
+		if first < 0 || releases == 2*n {
+			return x, 2*floats.Dot(y, target) - floats.Dot(y, reached.RawVector().Data)
+		}
+		held[first], releases = false, releases+1
 	}
 }
 
@@ -116,7 +128,8 @@ func (l Linear) eigen() (values []float64, vectors *mat.Dense) {
 // illConditioned reports whether the errors of forward differences could matter.
 func (l Linear) illConditioned() bool {
 	values, _ := l.eigen()
-	return slices.ContainsFunc(values, func(v float64) bool { return v < 1e-5 })
+	idle := floats.Count(func(norm float64) bool { return norm == 0 }, l.norms)
+	return floats.Count(func(v float64) bool { return v < 1e-5 }, values) > idle
 }
 
 // Covariance returns that of the variables, for data of variance 1. A variable that
@@ -147,17 +160,15 @@ func (l Linear) Covariance() [][]float64 {
 	return c
 }
 
-// Response returns how far the best variables move when the data change by a small
-// amount, while some are held.
-func (l Linear) Response(change []float64, held []bool) []float64 {
-	y := make([]float64, len(l.norms))
-	if len(y) > 0 {
-		l.solve(y, l.project(change), make([]float64, len(y)), held)
+// Response returns how far the best variables move, within their bounds, when the data
+// change by a small amount.
+func (o Outcome) Response(change []float64) []float64 {
+	if len(o.X) == 0 {
+		return nil
 	}
-	for j, norm := range l.norms {
-		if norm > 0 {
-			y[j] /= norm
-		}
-	}
-	return y
+	changed := *o.search
+	changed.Data = floats.AddTo(make([]float64, len(change)), changed.Data, change)
+	before, _ := o.search.step(0)
+	after, _ := changed.step(0)
+	return floats.SubTo(after, after, before)
 }

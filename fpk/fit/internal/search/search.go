@@ -32,6 +32,8 @@ type Outcome struct {
 	Linear           // the model near X
 	Status   Status
 	Walls    []error // for each variable, the failure that keeps it from going further, or nil
+
+	search *search
 }
 
 // Status says why a search ended.
@@ -58,6 +60,7 @@ type search struct {
 	Outcome
 	lo, hi  []float64 // the bounds, drawn in where the model has failed in this iteration
 	steps   []float64 // of the difference quotients
+	least   []float64 // steps that are long enough to have an effect
 	central bool      // those are central, and longer
 	weights []float64 // of the variables in the damping
 	damping float64
@@ -67,11 +70,12 @@ type search struct {
 // Run searches from the start, where the model has the given values.
 func Run(p Problem, start []float64) Outcome {
 	n := len(p.Variables)
-	s := &search{Problem: p, steps: make([]float64, n), weights: make([]float64, n), blamed: make([]int, n), damping: 1e-2}
+	s := &search{Problem: p, steps: make([]float64, n), least: make([]float64, n), weights: make([]float64, n), blamed: make([]int, n), damping: 1e-2}
 	for _, v := range p.Variables {
 		s.X = append(s.X, v.Start)
 	}
 	s.move(s.X, start)
+	s.search = s
 	if n == 0 {
 		return s.Outcome
 	}

@@ -37,10 +37,11 @@ func (s *search) slope(j int) []float64 {
 			if s.steps[j] = 0; h >= room || try > 4 {
 				break
 			}
-			h = min(1000*h, room)
+			s.least[j] = min(100*h, modest) // the model may rise in stairs, as with the end of a pulse between steps
+			h = min(math.Pow(10, float64(1+try))*h, room)
 			continue
 		}
-		s.steps[j] = max(min(h*aim/change, max(h, modest)), 1e-11*math.Abs(s.X[j]))
+		s.steps[j] = max(min(h*aim/change, max(h, modest)), min(s.least[j], s.scale(j)/100), 1e-11*math.Abs(s.X[j]))
 		if try < tries && (s.steps[j] > leeway*h || s.steps[j] < h/leeway) {
 			h = s.steps[j]
 			continue
