@@ -36,7 +36,10 @@ func (d *driving) longestStep(t float64) float64 {
 }
 
 // scattered returns the i-th of numbers that fill [0, 1) evenly, with no period.
-func scattered(i int) float64 { return math.Mod(float64(i)*math.Phi, 1) }
+func scattered(i int) float64 {
+	_, fraction := math.Modf(float64(i) * math.Phi)
+	return fraction
+}
 
 func newDriving(ctx context.Context, m *medium, patches []patch, waits *memory) (*driving, error) {
 	d := &driving{force: m.problem.Driving, end: m.problem.T}
@@ -100,19 +103,22 @@ func (d *driving) surveySpace(ctx context.Context, m *medium, patches []patch) (
 // n intervals resolve the force.
 func (d *driving) timeScales(ctx context.Context, points []vec, n int) (scales []float64, resolved bool, err error) {
 	width := d.end / float64(n)
-	time := func(k int) float64 { return min(width*(float64(k)+scattered(k)/2), d.end) } // no period hides between these
+	times := make([]float64, n+1)
+	for k := range times {
+		times[k] = min(width*(float64(k)+scattered(k)/2), d.end) // no period hides between these
+	}
 	slopes, swing := make([]float64, n), 0.0
 	for _, p := range points {
 		var lo, hi, last vec
-		for k := range n + 1 {
-			f, err := d.at(p, time(k))
+		for k, t := range times {
+			f, err := d.at(p, t)
 			if err != nil {
 				return nil, false, err
 			}
 			if k == 0 {
 				lo, hi = f, f
 			} else {
-				slopes[k-1] = max(slopes[k-1], f.minus(last).length()/(time(k)-time(k-1)))
+				slopes[k-1] = max(slopes[k-1], f.minus(last).length()/(t-times[k-1]))
 			}
 			lo, hi, last = vec{min(lo.X, f.X), min(lo.Y, f.Y)}, vec{max(hi.X, f.X), max(hi.Y, f.Y)}, f
 			d.strongest = max(d.strongest, f.length())

@@ -21,9 +21,9 @@ type bounce struct {
 // The chance is the density of the steps that such a wall takes, over that of the
 // steps that bounce. Both are known beside a straight wall, for constant κ and
 // drift. It stays below 1 because steps are short against κ/h there.
-func (w *walker) leaks(b bounce, here local, duration, t float64) (bool, error) {
-	there, err := w.medium.during(b.at, t)
-	if err != nil {
+func (w *walker) leaks(b bounce, here *local, duration, t float64) (bool, error) {
+	var there local
+	if err := w.medium.read(&there, b.at, t); err != nil {
 		return false, err
 	}
 	h := b.wall.leak

@@ -45,17 +45,6 @@ func (m *medium) kappaName() string {
 	return "Diffusivity"
 }
 
-// during returns the medium at a point and a physical time.
-func (m *medium) during(p vec, t float64) (local, error) {
-	l, err := m.at(p)
-	if err != nil || m.driving == nil {
-		return l, err
-	}
-	force, err := m.driving.at(p, t)
-	l.drift = l.drift.plus(force)
-	return l, err
-}
-
 // drivingSpeed bounds what the driving adds to the drift.
 func (m *medium) drivingSpeed() float64 {
 	if m.driving == nil {
@@ -65,9 +54,6 @@ func (m *medium) drivingSpeed() float64 {
 }
 
 func (m *medium) reaction(p vec) (float64, error) {
-	if m.problem.Reaction == nil {
-		return 0, nil
-	}
 	r := m.problem.Reaction(p.X, p.Y)
 	if !(r >= 0 && float.Finite(r)) {
 		return 0, fmt.Errorf("walk: Reaction is %v at %v; it must be finite and not negative", r, mesh.Point(p))
@@ -75,15 +61,24 @@ func (m *medium) reaction(p vec) (float64, error) {
 	return r, nil
 }
 
-// at returns the medium without the driving.
-func (m *medium) at(p vec) (local, error) {
-	l := local{kappa: 1}
-	if m.uniform {
-		return l, nil
+// undriven is a time at which the medium has no driving.
+const undriven = -1
+
+// at returns the medium at a point, without the driving.
+func (m *medium) at(p vec) (l local, err error) {
+	err = m.read(&l, p, undriven)
+	return l, err
+}
+
+// read sets l to the medium at a point and a physical time. Steps spend much of
+// their time here, so it copies nothing.
+func (m *medium) read(l *local, p vec, t float64) (err error) {
+	if *l = (local{kappa: 1}); m.uniform {
+		return nil
 	}
 	if kappa := m.problem.Diffusivity; kappa != nil {
 		if l.kappa = kappa(p.X, p.Y); !(l.kappa > 0 && float.Finite(l.kappa)) {
-			return l, fmt.Errorf("walk: %s is %v at %v; it must be positive and finite", m.kappaName(), l.kappa, mesh.Point(p))
+			return fmt.Errorf("walk: %s is %v at %v; it must be positive and finite", m.kappaName(), l.kappa, mesh.Point(p))
 		}
 		l.slope = m.gradient(kappa, p, l.kappa)
 		l.drift = l.slope
@@ -96,11 +91,19 @@ func (m *medium) at(p vec) (local, error) {
 		l.drift = l.drift.minus(m.gradient(v, p, v(p.X, p.Y)))
 	}
 	if !float.Finite(l.drift.dot(l.drift)) {
-		return l, fmt.Errorf("walk: the drift is (%v, %v) at %v; Force and the gradients of Potential and Diffusivity must be finite", l.drift.X, l.drift.Y, mesh.Point(p))
+		return fmt.Errorf("walk: the drift is (%v, %v) at %v; Force and the gradients of Potential and Diffusivity must be finite", l.drift.X, l.drift.Y, mesh.Point(p))
 	}
-	var err error
-	l.reaction, err = m.reaction(p)
-	return l, err
+	if m.driving != nil && t != undriven {
+		force, err := m.driving.at(p, t)
+		if err != nil {
+			return err
+		}
+		l.drift = l.drift.plus(force)
+	}
+	if m.problem.Reaction != nil {
+		l.reaction, err = m.reaction(p)
+	}
+	return err
 }
 
 // gradient differentiates f, which is value at p. Unlike the solver it

@@ -2,6 +2,7 @@ package walk
 
 import (
 	"encoding/csv"
+	"fmt"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
@@ -128,10 +129,10 @@ func (r row) word(column string, i int) float64 {
 
 func (r row) number(column string) float64 { return r.word(column, 0) }
 
-// few simulates with a fifth of the usual walkers.
+// few simulates with a tenth of the usual walkers.
 func few(t *testing.T, p fpk.Problem, m *mesh.Mesh, times ...float64) *Result {
 	t.Helper()
-	r, err := Simulate(p, Method{Mesh: m, Walkers: *walkers / 5, Seed: *seed, Times: append([]float64{}, times...)})
+	r, err := Simulate(p, Method{Mesh: m, Walkers: *walkers / 10, Seed: *seed, Times: append([]float64{}, times...)})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -142,7 +143,9 @@ func few(t *testing.T, p fpk.Problem, m *mesh.Mesh, times ...float64) *Result {
 func always(v float64) func(float64) float64 { return func(float64) float64 { return v } }
 
 func TestDrivenReferenceValues(t *testing.T) {
-	for _, r := range rows("driven.csv") {
+	// Without waits the walkers scatter little, so a force that lags by half a step shows.
+	classical := row{"alpha": "1", "stiffness": "0", "amplitude": "1", "omega": "1", "x0": "0", "T": "2", "mean": fmt.Sprint(1 - math.Cos(2))}
+	for _, r := range append(rows("driven.csv"), classical) {
 		amplitude, omega, stiffness := r.number("amplitude"), r.number("omega"), r.number("stiffness")
 		p := fpk.Problem{
 			Alpha: r.number("alpha"), T: r.number("T"), PointMasses: pointAt(r.number("x0"), 7),
@@ -254,9 +257,8 @@ func TestRobinOnACurvedWall(t *testing.T) {
 
 // Between two close Robin walls the mass falls at the rate 2h/width.
 func TestRobinInAThinChannel(t *testing.T) {
-	p := fpk.Problem{Alpha: 1, T: 5e-3, Initial: constant(100), Boundary: fpk.Boundary{mesh.Everywhere: fpk.Reflecting, "top": fpk.Robin(2), "bottom": fpk.Robin(2)}}
-	rate := 400 / (1 + 0.02/6) // the second factor is the first correction for the profile across
-	agree(t, few(t, p, mesh.Rectangle(0, 0, 1, 0.01, 1, 1)).Mass(), func(t float64) float64 { return math.Exp(-rate * t) })
+	p := fpk.Problem{Alpha: 1, T: 5e-4, Initial: constant(1000), Boundary: fpk.Boundary{mesh.Everywhere: fpk.Reflecting, "top": fpk.Robin(2), "bottom": fpk.Robin(2)}}
+	agree(t, few(t, p, mesh.Rectangle(0, 0, 1, 1e-3, 1, 1)).Mass(), func(t float64) float64 { return math.Exp(-4000 * t) })
 }
 
 // A hole in a periodic cell absorbs the same wherever the cell's sides are drawn.

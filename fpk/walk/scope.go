@@ -12,6 +12,8 @@ import (
 // refusal says why walkers cannot follow a valid problem, or is nil.
 func refusal(p fpk.Problem, m *mesh.Mesh) error {
 	switch {
+	case newMemory(p).cutoff*p.T/p.Alpha > maxWalkerSteps:
+		return fmt.Errorf("walk: Problem.Memory is %v, which takes rate × T / α steps a walker, over the limit of %d; by then diffusion is normal, so take Alpha = 1 with κ, the forces and the Reaction times rate^(1-α)/α, or use fpk.Solve", p.Memory, maxWalkerSteps)
 	case p.Source != nil:
 		return errors.New("walk: the problem has a Source, which would have to create walkers; remove it, or use fpk.Solve")
 	case p.DiffusionTensor != nil && m.Dimension() == 2:

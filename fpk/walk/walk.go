@@ -180,7 +180,7 @@ func (r *Result) fill(ctx context.Context, report func(fraction float64)) error 
 		})
 	}
 	if errors.Is(err, errTooManySteps) {
-		return fmt.Errorf("%w: each of the %d walkers would take more than %d. T is long against the time to cross the domain, a narrow gap or a layer made by a strong force, or against the period of Driving or the 1/rate of Tempered; shorten T, or use fpk.Solve or fpk.SteadyState", err, n, allowed)
+		return fmt.Errorf("%w: each of the %d walkers would take more than %d. T is long against the time to cross the domain, a narrow gap or a layer made by a strong force, or against the period of Driving or the 1/r of a Reaction that jumps; shorten T, or use fpk.Solve or fpk.SteadyState", err, n, allowed)
 	}
 	r.steps = steps.Load()
 	return err

@@ -137,6 +137,7 @@ func TestRefusals(t *testing.T) {
 		{"across the Periodic", func(p *fpk.Problem, m *Method) {
 			p.Boundary, p.Diffusivity, m.Mesh = fpk.Boundary{mesh.Everywhere: fpk.Periodic}, math.Hypot, mesh.Interval(1, 2, 1)
 		}},
+		{"Tempered(1e+09)", func(p *fpk.Problem, _ *Method) { p.Memory = fpk.Tempered(1e9) }},
 		{"Reaction is -1", func(p *fpk.Problem, _ *Method) { p.Reaction = constant(-1) }},
 		{"Driving is (NaN", func(p *fpk.Problem, _ *Method) {
 			p.Driving = func(x, y, t float64) (float64, float64) { return math.Sqrt(0.05 - t), 0 }

@@ -94,10 +94,10 @@ func (w *walker) run(i int, record func(k int, p vec)) (fate, error) {
 // walkTill moves the walker on to the physical time t, or to its end.
 func (w *walker) walkTill(t float64) (end int32, err error) {
 	var left, then float64 // of the clock's last spell: the duration not yet used, and its end
+	here := new(local)
 	for left > 0 || w.clock.waitsTill < t {
 		now, square := min(w.clock.waitsTill, t), w.domain.leaf(w.position)
-		here, err := w.medium.during(w.position, now)
-		if err != nil {
+		if err := w.medium.read(here, w.position, now); err != nil {
 			return 0, err
 		}
 		duration, most := w.longestStep(square, here, now)/(w.fineness*w.fineness), math.Inf(1)
@@ -133,7 +133,7 @@ func (w *walker) moveTo(p vec) {
 }
 
 // step diffuses for a duration, between the physical times now and then.
-func (w *walker) step(square *square, here local, duration, now, then float64) (end int32, err error) {
+func (w *walker) step(square *square, here *local, duration, now, then float64) (end int32, err error) {
 	p, d := w.position, w.domain
 	variance := 2 * here.kappa * duration
 	noise := vec{w.random.NormFloat64(), w.random.NormFloat64()}.times(math.Sqrt(variance))
@@ -160,8 +160,8 @@ func (w *walker) step(square *square, here local, duration, now, then float64) (
 				return int32(b.wall.edge), err
 			}
 		}
-		there, err := w.medium.during(trial.end, then)
-		if err != nil {
+		var there local
+		if err := w.medium.read(&there, trial.end, then); err != nil {
 			return 0, err
 		}
 		drift = drift.towards(vec{trial.x.dot(there.drift), trial.y.dot(there.drift)}, 0.5)
@@ -184,6 +184,9 @@ func (w *walker) step(square *square, here local, duration, now, then float64) (
 	if w.moveTo(f.end); f.exit != nil {
 		return int32(f.exit.edge), nil
 	}
+	if w.medium.problem.Reaction == nil {
+		return survived, nil
+	}
 	reaction, err := w.medium.reaction(f.end)
 	if w.hazard -= duration * (here.reaction + reaction) / 2; w.hazard < 1e-9 {
 		return reacted, err
@@ -192,7 +195,7 @@ func (w *walker) step(square *square, here local, duration, now, then float64) (
 }
 
 // longestStep returns the longest duration of an accurate step from here.
-func (w *walker) longestStep(s *square, here local, now float64) float64 {
+func (w *walker) longestStep(s *square, here *local, now float64) float64 {
 	if w.medium.uniform {
 		return s.stride * s.stride / 2
 	}
