@@ -35,6 +35,11 @@ func Chart(chart study.Chart) *Figure {
 	}
 	if chart.LogY {
 		p.logarithmic(&p.plot.Y)
+	} else if chart.FromZero {
+		p.yData.include(0)
+		if _, y := p.extent(); y.lo == 0 {
+			p.yLimits.lo = 0
+		}
 	}
 	p.fit()
 	p.widenHidden()

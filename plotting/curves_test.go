@@ -51,3 +51,12 @@ func TestAFoldedTableFollowsItsCharts(t *testing.T) {
 		t.Errorf("the fold printed %q, %v", &text, err)
 	}
 }
+
+func TestAChartFromZeroHidesNothing(t *testing.T) {
+	for _, first := range []float64{0.96, -1} {
+		y := Chart(study.Chart{FromZero: true, Curves: []study.Curve{{X: []float64{1, 2}, Y: []float64{first, 1.07}}}}).Plot().Y
+		if first > 0 && y.Min != 0 || y.Min > first || y.Max < 1.1 {
+			t.Errorf("from %v to 1.07, the axis runs from %v to %v", first, y.Min, y.Max)
+		}
+	}
+}

@@ -7,6 +7,7 @@ type Chart struct {
 	LogX, LogY            bool
 	Curves                []Curve
 	Slopes                []float64 // reference slopes, for a log-log chart
+	FromZero              bool      // a linear y axis starts at 0, or below if a curve does
 }
 
 // Curve is one line of a Chart.
