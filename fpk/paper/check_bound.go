@@ -56,13 +56,11 @@ func meshWidths(meshes []int) []float64 {
 }
 
 // order adds the finding that a quantity's relative errors fall at the given
-// order in the variable, whose values x halve in each refinement.
-func (d *dataCase) order(part *Check, quantity, variable string, x, errors []float64, order float64) {
+// order in the variable, whose values x halve in each refinement. The symbol
+// labels the axis.
+func (d *dataCase) order(part *Check, quantity, symbol, variable string, x, errors []float64, order float64) {
 	part.Findings = append(part.Findings, converges(d.name+", "+quantity+": order in "+variable, errors, order))
-	frame := logLog(quantity+", as "+variable+" shrinks", variable, "error at t^{α} = 1/16")
-	if variable == "τ" {
-		frame.YLabel = "steps' " + frame.YLabel
-	}
+	frame := logLog(quantity+", as "+variable+" shrinks", variable, symbol+" at t^{α} = 1/16")
 	part.drawRate(frame, d.name, x, scaled(errors, d.norm), order) // relative errors would put the cases on one line
 }
 
@@ -78,6 +76,7 @@ func (d *dataCase) power(part *Check, quantity, yLabel string, s, y []float64, p
 // errorEstimate is a bound on one quantity, and the way to measure its left side.
 type errorEstimate struct {
 	quantity string
+	symbol   string // of the left side, for an axis
 	bound    powerBound
 	left     func(r runKey, s float64) (float64, error)
 }

@@ -78,18 +78,19 @@ func (c *checker) lemma1() (Check, error) {
 	}
 	for _, inequality := range []struct {
 		name, over string
+		drawn      string // names the middle one of the orders, which the picture takes
 		orders     []float64
 		sides      func(phi powersum.Vector, order float64) sides
 	}{
-		{"(a)", "φ and t", []float64{alpha}, func(phi powersum.Vector, _ float64) sides {
+		{"(a)", "φ and t", "", []float64{alpha}, func(phi powersum.Vector, _ float64) sides {
 			return sides{phi.Integral(alpha).Square().Integral(1), phi.Square().Integral(1 + alpha),
 				func(t float64) float64 { return omega(1+alpha, t) }}
 		}},
-		{"(b)", "φ, t and μ = 0, α/2, 0.9α", []float64{0, alpha / 2, 0.9 * alpha}, func(phi powersum.Vector, mu float64) sides {
+		{"(b)", "φ, t and μ = 0, α/2, 0.9α", " for μ = α/2", []float64{0, alpha / 2, 0.9 * alpha}, func(phi powersum.Vector, mu float64) sides {
 			return sides{phi.Integral(alpha).Square().Integral(1), phi.Integral(mu).Square().Integral(1),
 				func(t float64) float64 { return math.Pow(omega(1+alpha-mu, t), 2) }}
 		}},
-		{"(c)", "φ, t and ν = 0, 0.5, 0.9, α", []float64{0, 0.5, 0.9, alpha}, func(phi powersum.Vector, nu float64) sides {
+		{"(c)", "φ, t and ν = 0, 0.5, 0.9, α", " for ν = 0.9", []float64{0, 0.5, 0.9, alpha}, func(phi powersum.Vector, nu float64) sides {
 			return sides{phi.Integral(1).Square().Integral(alpha), phi.Integral(nu).Square().Integral(1 + alpha - nu),
 				func(t float64) float64 { return omega(2-nu, t) }}
 		}},
@@ -107,7 +108,7 @@ func (c *checker) lemma1() (Check, error) {
 		check.Findings = append(check.Findings,
 			atMost(inequality.name+": left side / right side", slices.Max(worst), 1, 1e-9, "largest over "+inequality.over))
 		example, wave := inequality.sides(functions[0], inequality.orders[len(inequality.orders)/2]), evenTimes()
-		check.drawPair(study.Chart{Title: "both sides for φ = cos 3t", XLabel: "t", YLabel: "value"}, inequality.name+" left side", "right", wave,
+		check.drawPair(study.Chart{Title: "both sides for φ = cos 3t", XLabel: "t", YLabel: "value"}, inequality.name+" left side"+inequality.drawn, "right", wave,
 			mapped(wave, example.left.At), mapped(wave, func(t float64) float64 { return example.factor(t) * example.right.At(t) }))
 		check.draw(ratios, study.Curve{Label: inequality.name, X: times, Y: worst})
 	}

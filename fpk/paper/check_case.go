@@ -20,6 +20,10 @@ const latest = 1.0 / 16 // the last s; the slowest mode has fallen to about a th
 // earliest is the first s on a mesh: the data has spread over a quarter of a cell.
 func earliest(cells int) float64 { return 1 / float64(16*cells*cells) }
 
+// settled is the first s for Lemmas 3 and 4, whose ratios still climb at earliest.
+// Before it, even the fastest mode of the mesh has hardly moved.
+func settled(cells int) float64 { return earliest(cells) / 256 }
+
 // dataCase is one problem, and all that has been computed for it. It is not
 // safe for concurrent use.
 type dataCase struct {

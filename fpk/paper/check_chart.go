@@ -35,11 +35,17 @@ func logLog(title, xLabel, yLabel string) study.Chart {
 	return study.Chart{Title: title, XLabel: xLabel, YLabel: yLabel, LogX: true, LogY: true}
 }
 
-// drawPair adds a measurement and its bound, in one colour.
+// drawPair adds a measurement and its bound, in one colour. A further pair with
+// that label in the chart shares the colour and the entry in the legend.
 func (c *Check) drawPair(frame study.Chart, label, boundLabel string, x, measured, bound []float64) {
 	const fewPoints = 12
-	c.draw(frame, study.Curve{Label: label + " (dashed: " + boundLabel + ")", Group: label, X: x, Y: measured, Markers: len(x) <= fewPoints},
-		study.Curve{Group: label, X: x, Y: bound, Dashed: true})
+	solid := study.Curve{Label: label + " (dashed: " + boundLabel + ")", Group: label, X: x, Y: measured, Markers: len(x) <= fewPoints}
+	for _, chart := range c.charts {
+		if chart.Title == frame.Title && slices.ContainsFunc(chart.Curves, func(other study.Curve) bool { return other.Group == label }) {
+			solid.Label = ""
+		}
+	}
+	c.draw(frame, solid, study.Curve{Group: label, X: x, Y: bound, Dashed: true})
 }
 
 // headroom is the factor by which a bound with an unknown constant is drawn above

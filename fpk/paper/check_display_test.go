@@ -92,7 +92,9 @@ func TestChartsCanBeRead(t *testing.T) {
 				if !curve.Dashed || strings.Contains(curve.Label, "for all") {
 					continue
 				}
-				i := slices.IndexFunc(chart.Curves, func(c study.Curve) bool { return !c.Dashed && c.Group != "" && c.Group == curve.Group })
+				i := slices.IndexFunc(chart.Curves, func(c study.Curve) bool {
+					return !c.Dashed && c.Group != "" && c.Group == curve.Group && slices.Equal(c.X, curve.X)
+				})
 				if pairs++; i < 0 {
 					t.Errorf("%s: a bound has no measurement in its colour", chart.Title)
 				} else if chart.LogY && check.Name != "Misprints" && !slices.EqualFunc(chart.Curves[i].Y, curve.Y, func(y, bound float64) bool { return y < bound }) {

@@ -35,7 +35,7 @@ func (d *dataCase) drift(r runKey) (drift driftField, err error) {
 func (d *dataCase) condense(cells int) (driftField, error) {
 	const degree = 40
 	// Time is shifted by far less than the mesh's own time scale, to keep log s finite.
-	shift := earliest(cells) / 256
+	shift := settled(cells) / 16
 	nodes, allowed, rest := make([]float64, degree+1), make([]float64, degree+1), make([]fpk.Field, degree+1)
 	for j := range nodes { // Chebyshev points, from the latest time back
 		nodes[j] = math.Log(shift/latest) * (1 - math.Cos(math.Pi*float64(j)/degree)) / 2
@@ -45,7 +45,7 @@ func (d *dataCase) condense(cells int) (driftField, error) {
 			return nil, err
 		}
 		rest[j] = fine.U
-		if s < earliest(cells) { // nothing is measured so early
+		if s < settled(cells) { // nothing is measured so early
 			allowed[j] = allowed[j-1]
 			continue
 		}

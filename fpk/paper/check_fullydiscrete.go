@@ -45,7 +45,11 @@ func (c *checker) level(r runKey, n int) float64 {
 // inTime adds the findings for the distance from the semidiscrete solution, and
 // returns the constant in its bound on the coarsest mesh.
 func (d *dataCase) inTime(part *Check, quantity int, meshes []int, intermediate bool) (float64, error) {
-	e := errorEstimate{quantityNames[quantity], d.timeBound(quantity), d.errorOf(timeError, quantity)}
+	symbol := "steps' error"
+	if intermediate {
+		symbol = [...]string{quantityU: "‖Φ‖", quantityFlux: "‖Φ_{σ}‖"}[quantity]
+	}
+	e := errorEstimate{quantityNames[quantity], symbol, d.timeBound(quantity), d.errorOf(timeError, quantity)}
 	w, err := d.sweep(e, meshes, func(cells int) (samples []errorSample) {
 		runs := steppedRuns(cells, intermediate)
 		for n := runs[0].steps; n >= 1; n /= 2 {
@@ -60,9 +64,9 @@ func (d *dataCase) inTime(part *Check, quantity int, meshes []int, intermediate 
 		return 0, err
 	}
 	steps := mapped(meshes, func(cells int) float64 { return d.time(latest) / float64(steppedRuns(cells, false)[0].steps) })
-	d.order(part, e.quantity, "τ", steps, w.late, e.bound.tau)
+	d.order(part, e.quantity, symbol, "τ", steps, w.late, e.bound.tau)
 	part.Findings = append(part.Findings, staysBounded(d.name+", "+e.quantity+", τ term", w.largest))
-	d.power(part, e.quantity, "steps' error / τ", earlyTimes(meshes), w.early, e.bound.t)
+	d.power(part, e.quantity, symbol+" / τ", earlyTimes(meshes), w.early, e.bound.t)
 	return w.largest[0], nil
 }
 
@@ -109,18 +113,15 @@ func (d *dataCase) fullyDiscrete(part *Check, quantity int, meshes []int) error 
 		errors, ratios = append(errors, e[quantity]), append(ratios, ratio)
 	}
 	subject := d.name + ", " + quantityNames[quantity]
-	d.order(part, quantityNames[quantity], "h", meshWidths(meshes), errors, d.spaceBound(quantity).h)
-	// A ratio that rises but stays below 1 is bounded: the coarsest mesh's constants still serve.
-	whole := staysBounded(subject+", whole bound", mapped(ratios, func(ratio float64) float64 { return max(ratio, 1) }))
-	whole.Detail = "ratios " + formatList("%.3g", ratios)
-	part.Findings = append(part.Findings, whole)
-	part.draw(study.Chart{Title: "the whole bound", XLabel: "h", YLabel: leastConstant, LogX: true},
+	d.order(part, quantityNames[quantity], "error", "h", meshWidths(meshes), errors, d.spaceBound(quantity).h)
+	part.Findings = append(part.Findings, staysBoundedAboveOne(subject+", whole bound", ratios))
+	part.draw(study.Chart{Title: "the whole bound", XLabel: "h", YLabel: leastConstant, LogX: true, FromZero: true},
 		study.Curve{Label: d.name, X: meshWidths(meshes), Y: ratios, Markers: true})
 	return nil
 }
 
 const schemeNote = "The order in τ, the power of t and the τ term concern the distance from the semidiscrete solution. " +
-	"The order in h (with 1/h² steps) and the whole bound concern the whole error; in that bound each term has the constant measured on the coarsest mesh, and only growth above a ratio of 1 counts."
+	"The order in h (with 1/h² steps) and the whole bound concern the whole error; in that bound each term has the constant measured on the coarsest mesh, so a ratio below 1 is no fault: the tolerance on its growth is 0.1 plus the growth that would take it to 1."
 
 func (c *checker) theorem7() (Check, error) {
 	meshes := checkMeshes

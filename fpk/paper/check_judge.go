@@ -48,6 +48,15 @@ func staysBounded(subject string, ratios []float64) Finding {
 		Tolerance: boundedGrowth, Detail: detail, Verdict: verdict}
 }
 
+// staysBoundedAboveOne is staysBounded for a bound that has its constants already.
+// They serve while the ratio is below 1, so the way up to 1 is added to the tolerance.
+func staysBoundedAboveOne(subject string, ratios []float64) Finding {
+	f := staysBounded(subject, ratios)
+	f.Tolerance += max(0, -math.Log2(max(ratios[len(ratios)-2], negligibleRatio)))
+	_, f.Verdict = trend(mapped(ratios, func(ratio float64) float64 { return max(ratio, 1) }))
+	return f
+}
+
 // decays judges the claim that y is at most a constant times x^power as x
 // goes to 0. In each refinement x falls by 2^octaves, and the scale by 2.
 func decays(subject string, y []float64, power, octaves float64) Finding {

@@ -56,10 +56,10 @@ func (c *checker) leibniz() (Check, error) {
 	}
 	check.draw(study.Chart{Title: "(a) for φ = cos 5t", XLabel: "t", YLabel: "value"},
 		study.Curve{Label: "left: ∂^{α}(tφ)", Group: "sides", X: times, Y: left},
-		study.Curve{Label: "right: the sum of", Group: "sides", X: times, Y: right, Dashed: true, Markers: true},
-		study.Curve{Label: "t ∂^{α}φ", X: times, Y: terms[0]},
-		study.Curve{Label: "α I^{1−α}φ", X: times, Y: terms[1]},
-		study.Curve{Label: "t ω_{1−α} φ(0)", X: times, Y: terms[2]})
+		study.Curve{Label: "right: sum of the terms", Group: "sides", X: times, Y: right, Dashed: true, Markers: true},
+		study.Curve{Label: "term t ∂^{α}φ", X: times, Y: terms[0]},
+		study.Curve{Label: "term α I^{1−α}φ", X: times, Y: terms[1]},
+		study.Curve{Label: "term t ω_{1−α} φ(0)", X: times, Y: terms[2]})
 
 	random, phi := rand.New(rand.NewPCG(3, 4)), make(vectorSequence, steps+1)
 	for n := range phi {

@@ -66,38 +66,45 @@ func (d *dataCase) split(r runKey, times []float64) (errorSplit, error) {
 type meshInequality struct {
 	name    string
 	over    string // the power of t by which the sides are divided for a picture
-	compare func(d *dataCase, cells int) (comparison, error)
+	compare func(d *dataCase, cells int) ([]comparison, error)
 }
 
-// comparison holds the sides of an inequality, without its constant.
-type comparison struct {
-	t, left, right []float64 // of one run
-	largest        float64   // the greatest ratio, over all runs
-}
+// comparison holds the sides of an inequality in one run, without its constant.
+type comparison struct{ t, left, right []float64 }
 
 func (c *comparison) add(t, left, right float64) {
-	c.t, c.left, c.right, c.largest = append(c.t, t), append(c.left, left), append(c.right, right), max(c.largest, left/right)
+	c.t, c.left, c.right = append(c.t, t), append(c.left, left), append(c.right, right)
+}
+
+// largestRatio returns the least constant that serves for all the runs.
+func largestRatio(runs []comparison) (largest float64) {
+	for _, run := range runs {
+		for i, left := range run.left {
+			largest = max(largest, left/run.right[i])
+		}
+	}
+	return largest
 }
 
 // lemma checks inequalities between the parts of an error. Their constants do not
 // depend on the data, so the ratio that must stay bounded is the greatest over
 // the data. That of one piece of data may climb for many refinements, as its
 // roughest part takes over; so the box, which is rough from the start, is always
-// among them.
-func (c *checker) lemma(check Check, meshes []int, inequalities ...meshInequality) (Check, error) {
+// among them. A costly lemma takes only the first data and the box.
+func (c *checker) lemma(check Check, meshes []int, costly bool, inequalities ...meshInequality) (Check, error) {
 	if err := c.prepare(); err != nil {
 		return Check{}, err
 	}
 	cases := c.cases
-	if c.box != cases[len(cases)-1] {
+	if costly || c.box != cases[len(cases)-1] {
 		cases = []*dataCase{cases[0], c.box}
 	}
 	for _, inequality := range inequalities {
-		ratios, finest := make([][]float64, len(cases)), make([]comparison, len(cases))
+		ratios, finest := make([][]float64, len(cases)), make([][]comparison, len(cases))
 		err := parallel.For(c.ctx, len(cases), 1, func(i, _ int) (err error) {
 			for k := 0; k < len(meshes) && err == nil; k++ {
 				finest[i], err = inequality.compare(cases[i], meshes[k])
-				ratios[i] = append(ratios[i], finest[i].largest)
+				ratios[i] = append(ratios[i], largestRatio(finest[i]))
 			}
 			return err
 		})
@@ -119,8 +126,9 @@ func (c *checker) lemma(check Check, meshes []int, inequalities ...meshInequalit
 			"t", fmt.Sprintf("each side / %s, with C = %.2g", inequality.over, constant))
 		constants := logLog(inequality.name+", as h shrinks", "h", leastConstant)
 		for i, d := range cases {
-			check.drawPair(sides, d.name, "right side", finest[i].t,
-				scaled(finest[i].left, d.norm*d.norm), scaled(finest[i].right, constant*d.norm*d.norm))
+			for _, run := range finest[i] {
+				check.drawPair(sides, d.name, "right side", run.t, scaled(run.left, d.norm*d.norm), scaled(run.right, constant*d.norm*d.norm))
+			}
 			check.draw(constants, study.Curve{Label: d.name, X: meshWidths(meshes), Y: ratios[i], Markers: true})
 		}
 		check.draw(constants, levelLine("the C drawn for all", meshWidths(meshes), constant))
@@ -142,8 +150,8 @@ func (d *dataCase) continuousSplit(cells int) (continuousSplit, error) {
 		return known, nil
 	}
 	g := graded.Grid{Alpha: d.alpha}
-	for k := 0.0; earliest(cells)/4*math.Exp2(k/2) <= latest; k++ {
-		g.S = append(g.S, earliest(cells)/4*math.Exp2(k/2))
+	for k := 0.0; settled(cells)/4*math.Exp2(k/2) <= latest; k++ {
+		g.S = append(g.S, settled(cells)/4*math.Exp2(k/2))
 	}
 	split, err := d.split(runKey{cells: cells, element: fpk.RT1, end: latest, intermediate: true}, g.S)
 	if err == nil {
@@ -154,25 +162,26 @@ func (d *dataCase) continuousSplit(cells int) (continuousSplit, error) {
 
 // semidiscreteInequality returns the inequality left ≤ C Σ right.
 func semidiscreteInequality(name, over string, sides func(g continuousSplit) (left graded.Func, right []graded.Func)) meshInequality {
-	return meshInequality{name, over, func(d *dataCase, cells int) (found comparison, err error) {
+	return meshInequality{name, over, func(d *dataCase, cells int) ([]comparison, error) {
 		g, err := d.continuousSplit(cells)
 		if err != nil {
-			return found, err
+			return nil, err
 		}
+		var found comparison
 		left, terms := sides(g)
-		for i := slices.Index(g.S, earliest(cells)); i < len(g.S); i++ {
+		for i := slices.Index(g.S, settled(cells)); i < len(g.S); i++ {
 			right := 0.0
 			for _, term := range terms {
 				right += g.Over(term, left.Power-d.wrong.t)[i]
 			}
 			found.add(d.time(g.S[i]), left.Values[i][0], right)
 		}
-		return found, nil
+		return []comparison{found}, nil
 	}}
 }
 
 const (
-	continuousSetting = "Each ratio is the largest for h²/16 ≤ t^α ≤ 1/16."
+	continuousSetting = "Each ratio is the largest for h²/4096 ≤ t^α ≤ 1/16."
 	splitWords        = "With ē the semidiscrete solution less the intermediate one, and φ the intermediate one less u: "
 	splitNote         = "RT2 on the same mesh stands for u, both in the drift term and in φ. The proof uses nothing else about u, so this is an exact instance of the lemma."
 )
@@ -183,7 +192,7 @@ func (c *checker) lemma3() (Check, error) {
 		Claim:   splitWords + "I‖I^α ē_σ‖² ≤ C I‖I^α φ‖².",
 		Setting: continuousSetting,
 		Notes:   []string{splitNote},
-	}, coarseMeshes, semidiscreteInequality("flux", "t^{1+2α}", func(g continuousSplit) (graded.Func, []graded.Func) {
+	}, coarseMeshes, true, semidiscreteInequality("flux", "t^{1+2α}", func(g continuousSplit) (graded.Func, []graded.Func) {
 		return g.energy(g.flux), []graded.Func{g.energy(g.phi)}
 	}))
 }
@@ -200,7 +209,7 @@ func (c *checker) lemma4() (Check, error) {
 			"‖t ē_σ‖² ≤ C max (I^α‖I^{1-α}(tφ)'‖² + I^α‖I^{1-α} ē_u‖²), with maxima over earlier times.",
 		Setting: continuousSetting,
 		Notes:   []string{splitNote},
-	}, coarseMeshes, semidiscreteInequality("u", "t^{2}", func(g continuousSplit) (graded.Func, []graded.Func) {
+	}, coarseMeshes, true, semidiscreteInequality("u", "t^{2}", func(g continuousSplit) (graded.Func, []graded.Func) {
 		energy := g.energy(g.phi)
 		energy.Power += 1 - g.Alpha
 		return g.u.TimesT().Square(), []graded.Func{g.RunningMax(g.Integral(g.Alpha, g.phi.TimesT().Square())), energy}
@@ -218,17 +227,17 @@ func (c *checker) lemma4() (Check, error) {
 // formed with a step of 1, so that nothing underflows; unit is the true τ^α.
 // The left side carries t to the given power.
 func discreteInequality(name string, power float64, sides func(split errorSplit, unit float64) (left, right []float64)) meshInequality {
-	return meshInequality{name, fmt.Sprintf("t^{%.4g}", power), func(d *dataCase, cells int) (found comparison, err error) {
+	return meshInequality{name, fmt.Sprintf("t^{%.4g}", power), func(d *dataCase, cells int) ([]comparison, error) {
 		runs := steppedRuns(cells, true)
-		for _, r := range slices.Backward(runs[:]) { // the long run is the one to keep
-			found = comparison{largest: found.largest}
+		found := make([]comparison, len(runs))
+		for k, r := range runs {
 			times := make([]float64, r.steps)
 			for i := range times {
 				times[i] = d.level(r, i+1)
 			}
 			split, err := d.split(r, times)
 			if err != nil {
-				return found, err
+				return nil, err
 			}
 			for _, q := range []*vectorSequence{&split.phi, &split.u, &split.flux} { // each is 0 at t = 0
 				*q = slices.Insert(*q, 0, make([]float64, len((*q)[0])))
@@ -236,7 +245,7 @@ func discreteInequality(name string, power float64, sides func(split errorSplit,
 			left, right := sides(split, times[0])
 			for i, s := range times {
 				size := math.Pow(float64(i+1), power)
-				found.add(d.time(s), left[i+1]/size, right[i+1]/size*math.Pow(d.time(s), d.wrong.t))
+				found[k].add(d.time(s), left[i+1]/size, right[i+1]/size*math.Pow(d.time(s), d.wrong.t))
 			}
 		}
 		return found, nil
@@ -262,7 +271,7 @@ func (c *checker) lemma8() (Check, error) {
 		Name:    "Lemma 8",
 		Claim:   discreteWords + "∂_τ^-α‖∂_τ^-1 E_σ‖² ≤ C t_n^{1-α} ∂_τ^-1‖∂_τ^-α Φ‖².",
 		Setting: discreteSetting,
-	}, coarseMeshes, discreteInequality("flux", 2+c.alpha, func(split errorSplit, _ float64) (left, right []float64) {
+	}, coarseMeshes, false, discreteInequality("flux", 2+c.alpha, func(split errorSplit, _ float64) (left, right []float64) {
 		// Both sides scale as τ^(2+α).
 		return slices.Concat(split.flux.quadrature(-1, 1).square().quadrature(-c.alpha, 1)...), split.phi.energy(c.alpha)
 	}))
@@ -273,7 +282,7 @@ func (c *checker) lemma9() (Check, error) {
 		Name:    "Lemma 9",
 		Claim:   discreteWords + "‖t_n E_u‖² ≤ C max over j ≤ n of (∂_τ^-α‖tΦ‖² at step j, plus Lemma 8's right side at step j-1).",
 		Setting: discreteSetting,
-	}, checkMeshes, discreteInequality("u", 2, func(split errorSplit, unit float64) (left, right []float64) {
+	}, checkMeshes, false, discreteInequality("u", 2, func(split errorSplit, unit float64) (left, right []float64) {
 		// The left side scales as τ², and the right side as τ^(2+α).
 		right, energy := slices.Concat(split.phi.timesT(1).square().quadrature(-c.alpha, 1)...), split.phi.energy(c.alpha)
 		for n := 1; n < len(right); n++ {

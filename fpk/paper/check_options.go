@@ -72,7 +72,7 @@ func newChecker(ctx context.Context, o CheckOptions) (*checker, error) {
 	}
 	switch {
 	case !(0.05 <= c.alpha && c.alpha <= 1):
-		return nil, fmt.Errorf("paper: Alpha is %v; the checks need 0.05 <= Alpha <= 1, since they follow t^Alpha down to 1e-6", o.Alpha)
+		return nil, fmt.Errorf("paper: Alpha is %v; the checks need 0.05 <= Alpha <= 1, since they follow t^Alpha down to 1e-8", o.Alpha)
 	case !(0 <= o.Smoothness && o.Smoothness <= 2):
 		return nil, fmt.Errorf("paper: Smoothness is %v; give a value up to 2 (also for smoother data), or 0 to have it estimated", o.Smoothness)
 	case o.Smoothness != 0 && o.Initial == nil:

@@ -45,10 +45,10 @@ func (d *dataCase) inSpace(part *Check, e errorEstimate, r runKey, meshes []int,
 	if err != nil {
 		return err
 	}
-	d.order(part, e.quantity, "h", meshWidths(meshes), w.late, e.bound.h)
+	d.order(part, e.quantity, e.symbol, "h", meshWidths(meshes), w.late, e.bound.h)
 	part.Findings = append(part.Findings, staysBounded(d.name+", "+e.quantity, w.largest))
 	if withPower {
-		d.power(part, e.quantity, "error / the bound's power of h", earlyTimes(meshes), w.early, e.bound.t)
+		d.power(part, e.quantity, e.symbol+" / the bound's power of h", earlyTimes(meshes), w.early, e.bound.t)
 	}
 	return nil
 }
@@ -79,7 +79,7 @@ func (c *checker) theorem2() (Check, error) {
 		Setting: "RT1 on " + describeMeshes(meshes) + "; RT2 on the same mesh stands for u in the drift term, and RT2 on twice the cells for u'.",
 		Notes:   []string{spaceNote},
 	}, meshes, false, func(d *dataCase, part *Check) error {
-		if err := d.inSpace(part, errorEstimate{"u", d.spaceBound(quantityU), d.withRate}, r, meshes, true); err != nil {
+		if err := d.inSpace(part, errorEstimate{"u", "(‖φ‖ + t‖φ′‖)", d.spaceBound(quantityU), d.withRate}, r, meshes, true); err != nil {
 			return err
 		}
 		if d.delta <= 1 { // CheckMisprints has the other case
@@ -89,7 +89,7 @@ func (c *checker) theorem2() (Check, error) {
 			}
 			part.Findings = append(part.Findings, staysBounded(d.name+", u, r = 1", w.largest))
 		}
-		return d.inSpace(part, errorEstimate{"flux", d.spaceBound(quantityFlux), d.errorOf(totalError, quantityFlux)}, r, meshes, true)
+		return d.inSpace(part, errorEstimate{"flux", "‖φ_{σ}‖", d.spaceBound(quantityFlux), d.errorOf(totalError, quantityFlux)}, r, meshes, true)
 	})
 }
 
@@ -102,7 +102,7 @@ func (c *checker) theorem5() (Check, error) {
 		Notes:   []string{spaceNote},
 	}, meshes, true, func(d *dataCase, part *Check) error {
 		for q, name := range quantityNames {
-			if err := d.inSpace(part, errorEstimate{name, d.spaceBound(q), d.errorOf(totalError, q)}, r, meshes, true); err != nil {
+			if err := d.inSpace(part, errorEstimate{name, "error", d.spaceBound(q), d.errorOf(totalError, q)}, r, meshes, true); err != nil {
 				return err
 			}
 		}
@@ -121,7 +121,7 @@ func (c *checker) remark6() (Check, error) {
 		for q, name := range quantityNames {
 			bound := d.spaceBound(q)
 			bound.h = 1 + d.wrong.h
-			if err := d.inSpace(part, errorEstimate{name, bound, d.errorOf(totalError, q)}, semidiscreteRun(0, fpk.RT0), meshes, false); err != nil {
+			if err := d.inSpace(part, errorEstimate{name, "error", bound, d.errorOf(totalError, q)}, semidiscreteRun(0, fpk.RT0), meshes, false); err != nil {
 				return err
 			}
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/study"
@@ -82,9 +83,16 @@ func (c *checker) approximation() (Check, error) {
 
 		ignoresAlpha: true,
 	}
-	add := func(e fpk.Element, projection, title string, errors []float64, order int) {
+	sharing := map[int][]string{} // elements of one order in u have one V_h, and so one curve
+	for _, e := range checkedElements {
+		u, _ := e.Orders()
+		sharing[u] = append(sharing[u], e.String())
+	}
+	add := func(e fpk.Element, projection, title string, curveOf []string, errors []float64, order int) {
 		check.Findings = append(check.Findings, converges(e.String()+", "+projection+": order in h", errors, float64(order)+c.wrong.h))
-		check.drawRate(logLog(title, "h", "relative error"), e.String(), meshWidths(meshes), errors, float64(order))
+		if curveOf[0] == e.String() {
+			check.drawRate(logLog(title, "h", "relative error"), strings.Join(curveOf, ", "), meshWidths(meshes), errors, float64(order))
+		}
 	}
 	for _, e := range checkedElements {
 		var ofField, ofFlux []float64
@@ -101,8 +109,8 @@ func (c *checker) approximation() (Check, error) {
 			ofField, ofFlux = append(ofField, a/field.Norm()), append(ofFlux, b/flux.Norm())
 		}
 		u, flux := e.Orders()
-		add(e, "P_h", "P_{h}", ofField, u)
-		add(e, "Π_h", "Π_{h}", ofFlux, flux)
+		add(e, "P_h", "P_{h}", sharing[u], ofField, u)
+		add(e, "Π_h", "Π_{h}", []string{e.String()}, ofFlux, flux)
 	}
 	return check, nil
 }

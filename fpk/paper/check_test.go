@@ -3,7 +3,9 @@ package paper
 import (
 	"context"
 	"errors"
+	"flag"
 	"math"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -17,6 +19,15 @@ var sharedChecker = sync.OnceValue(func() *checker { return fpk.Must(newChecker(
 func skipIfShort(t *testing.T) {
 	if testing.Short() {
 		t.Skip("solves many problems")
+	}
+}
+
+// Thorough is exported for the tests of package paper_test.
+var Thorough = flag.Bool("thorough", false, "run the finest meshes and every variant")
+
+func skipUnlessThorough(t *testing.T) {
+	if !*Thorough {
+		t.Skip("needs -thorough")
 	}
 }
 
@@ -99,6 +110,53 @@ func TestChecksFindTheBoundsSharp(t *testing.T) {
 				t.Errorf("%s, %s: measured %v, predicted %v", check.Name, f.Subject, f.Measured, f.Predicted)
 			}
 		}
+	}
+}
+
+// A ratio that still climbs at the first time says nothing of the constant. As
+// t → 0, ē_σ is a projection of F φ, so |F|² = 5 bounds Lemma 3's ratio.
+func TestLemmasFollowTheirRatiosUntilTheyLevelOff(t *testing.T) {
+	skipIfShort(t)
+	c := preparedChecker(t)
+	runs := []func() (Check, error){c.lemma3, c.lemma4}
+	if *Thorough {
+		hat := *c
+		hat.cases = c.cases[1:]
+		runs = append(runs, hat.lemma3, hat.lemma4)
+	}
+	for _, run := range runs {
+		check := fpk.Must(run())
+		wantVerdict(t, check, "worst data", Holds)
+		charts := check.Charts()
+		for pair := range slices.Chunk(charts[0].Curves, 2) {
+			left, right := pair[0].Y, pair[1].Y
+			if growth := math.Log2(left[0] / right[0] / (left[2] / right[2])); !(growth < boundedGrowth/2) {
+				t.Errorf("%s, %s: the ratio grows by %v as t^α is last halved", charts[0].Title, pair[0].Group, growth)
+			}
+		}
+		for _, curve := range charts[1].Curves {
+			if !curve.Dashed && !(slices.Max(curve.Y) <= 5) {
+				t.Errorf("%s, %s: the constants are %v", charts[1].Title, curve.Label, curve.Y)
+			}
+		}
+	}
+}
+
+func TestGrowthBelowOneIsPrintedAndAllowed(t *testing.T) {
+	for _, c := range []struct {
+		ratios []float64
+		want   Verdict
+	}{
+		{[]float64{0.877, 0.939, 0.981}, Holds},
+		{[]float64{0.25, 0.5, 1}, Holds},
+		{[]float64{0.25, 0.5, 1.1}, Inconclusive},
+		{[]float64{1, 1.2, 1.44}, Fails},
+	} {
+		f := staysBoundedAboveOne("", c.ratios)
+		if f.Verdict != c.want || f.Measured != math.Log2(c.ratios[2]/c.ratios[1]) {
+			t.Errorf("%v: got %+v, want %v", c.ratios, f, c.want)
+		}
+		wantHonestRows(t, Check{Findings: []Finding{f}})
 	}
 }
 
@@ -275,6 +333,9 @@ func discData(x, y float64) float64 {
 
 func TestChecksWithOwnProblem(t *testing.T) {
 	skipIfShort(t)
+	if !*Thorough {
+		onCoarseMeshes(t)
+	}
 	o := CheckOptions{Alpha: 0.8, Initial: discData, Force: func(x, y float64) (fx, fy float64) { return x - y, x + y },
 		Diffusivity: func(x, y float64) float64 { return 1 + x*y/2 }}
 	c := fpk.Must(newChecker(t.Context(), o))
@@ -293,7 +354,10 @@ func TestChecksWithOwnProblem(t *testing.T) {
 func TestCheckReferenceAgreesWithExact(t *testing.T) {
 	skipIfShort(t)
 	c := preparedChecker(t)
-	box, r := c.cases[2], semidiscreteRun(32, fpk.RT1)
+	box, r := c.cases[2], semidiscreteRun(16, fpk.RT1)
+	if *Thorough {
+		r.cells = 32
+	}
 	blind := c.newCase("box", box.medium, box.problem.Initial)
 	blind.norm = box.norm
 	for _, s := range []float64{latest, earliest(r.cells)} {
@@ -316,7 +380,7 @@ func TestCheckCondensedDrift(t *testing.T) {
 		}
 		for _, d := range c.cases {
 			drift := fpk.Must(d.condense(cells))
-			for _, s := range timeLadder(cells) {
+			for _, s := range append(timeLadder(cells), 16*settled(cells)) {
 				want, coarse := fpk.Must(d.state(semidiscreteRun(cells, fpk.RT2), s)).U, fpk.Must(d.state(semidiscreteRun(cells, fpk.RT1), s)).U
 				if share := fpk.Must(drift(s)).Sub(want).Norm() / coarse.Sub(want).Norm(); !(share < 0.05) {
 					t.Errorf("α = %v, %s, t^α = %v: off by %v of the error", alpha, d.name, s, share)
@@ -353,7 +417,11 @@ func TestCheckSobolevNorms(t *testing.T) {
 			t.Errorf("got %v, %v, %v; want %v, %v", h2, h3, err, want2, want3)
 		}
 	}
-	for _, run := range []func() (Check, error){c.lemma3, c.lemma4, c.lemma8, c.lemma9} {
+	lemmas := []func() (Check, error){c.lemma8}
+	if *Thorough {
+		lemmas = append(lemmas, c.lemma3, c.lemma4, c.lemma9)
+	}
+	for _, run := range lemmas {
 		if check := fpk.Must(run()); !check.AsExpected() {
 			t.Errorf("with no force: %v", check)
 		}
@@ -441,7 +509,7 @@ func TestChecksNameTheOptionsThatTheyDoNotUse(t *testing.T) {
 // row of cells that holds the kink is that of approximating it, so it has order 3/2;
 // a mesh with the kink on its edges has order 2.
 func TestAKinkedForceCostsTheFluxHalfAnOrder(t *testing.T) {
-	skipIfShort(t)
+	skipUnlessThorough(t)
 	c := fpk.Must(newChecker(t.Context(), CheckOptions{Initial: bump, Force: kinkedForce}))
 	if err := c.prepare(); err != nil {
 		t.Fatal(err)

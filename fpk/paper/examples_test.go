@@ -144,7 +144,11 @@ func TestThePapersOwnSourceReachesFirstOrder(t *testing.T) {
 	if testing.Short() {
 		t.Skip("solves many problems")
 	}
-	for _, alpha := range []float64{0.3, 0.7} {
+	alphas := []float64{0.7}
+	if *paper.Thorough {
+		alphas = append(alphas, 0.3)
+	}
+	for _, alpha := range alphas {
 		problem, exact := paper.Example2(alpha)
 		problem.Source = fpk.RLSource(printedSource(alpha))
 		method := fpk.Method{Mesh: mesh.UnitSquare(16), Element: fpk.RT2, Time: fpk.BackwardEuler(10)}
@@ -163,7 +167,11 @@ func TestExamplesHoldAtOtherTimesAndOrders(t *testing.T) {
 	if testing.Short() {
 		t.Skip("solves many problems")
 	}
-	for _, c := range []struct{ alpha, T float64 }{{0.05, 0.5}, {0.5, 1e-3}, {0.5, 1e6}, {0.99, 0.5}, {1, 0.1}} {
+	cases := []struct{ alpha, T float64 }{{0.5, 1e-3}, {1, 0.1}, {0.05, 0.5}, {0.5, 1e6}, {0.99, 0.5}}
+	if !*paper.Thorough {
+		cases = cases[:2]
+	}
+	for _, c := range cases {
 		problem, exact := paper.Example2(c.alpha)
 		problem.T = c.T
 		u := fpk.Must(fpk.Solve(problem, fpk.Method{Mesh: mesh.UnitSquare(12), Element: fpk.RT2, Time: fpk.ExactInTime()})).Final().U

@@ -50,6 +50,9 @@ func TestTablesMatchAnIndependentSolver(t *testing.T) {
 			if testing.Short() && c.number != 1 {
 				t.Skip("the larger tables are left out with -short")
 			}
+			if c.number == 4 || c.variants != nil { // 128 cells a side, or a table for the second time
+				skipUnlessThorough(t)
+			}
 			table := fpk.Must(Table(c.number, c.variants...))
 			ours := slices.DeleteFunc(slices.Clone(table.Columns), func(c study.Column) bool { return c.Quoted })
 			if len(ours) != 4 {
@@ -88,7 +91,7 @@ func TestTablesMatchAnIndependentSolver(t *testing.T) {
 	}
 }
 
-func TestFigure1AndTheCutJumpHaveThePredictedOrders(t *testing.T) {
+func TestFigure1HasThePredictedOrders(t *testing.T) {
 	if testing.Short() {
 		t.Skip("left out with -short")
 	}
@@ -101,6 +104,10 @@ func TestFigure1AndTheCutJumpHaveThePredictedOrders(t *testing.T) {
 			t.Errorf("%s: got %d curves and the slopes %v", element, len(chart.Curves), chart.Slopes)
 		}
 	}
+}
+
+func TestTheCutJumpHasThePredictedOrders(t *testing.T) {
+	skipUnlessThorough(t)
 	cut := fpk.Must(Table(5, ExactInTime, CutTriangles))
 	for _, c := range cut.Columns {
 		if want := map[string]float64{"u": 2, "flux": 1.5}[c.Quantity]; !(math.Abs(c.Orders[4]-want) <= 0.1) {
