@@ -18,6 +18,7 @@ func indicator(in bool) float64 {
 }
 
 func TestProjectionOfJumpsThatCutTriangles(t *testing.T) {
+	long(t)
 	r, m := rand.New(rand.NewPCG(1, 6)), mesh.UnitSquare(16)
 	for i := range 12 {
 		radius := 0.02 + 0.3*r.Float64()
@@ -41,6 +42,7 @@ func TestProjectionFindsANarrowPeak(t *testing.T) {
 }
 
 func TestSourceWithAJump(t *testing.T) {
+	long(t)
 	p := fpk.Problem{Alpha: 0.5, T: 1, Initial: constant(0), Boundary: closed}
 	p.Source = fpk.RLSource(func(x, y, _ float64) float64 { return indicator(math.Hypot(x-0.4, y-0.5) < 0.21) })
 	near(t, "mass", solve(t, p, fpk.Method{Mesh: mesh.UnitSquare(16), Time: fpk.BackwardEuler(3)}).Mass().Final(), math.Pi*0.21*0.21, 2e-3)
@@ -56,6 +58,7 @@ func TestBoundaryDataThatJumpInsideAnEdge(t *testing.T) {
 // On a fine mesh a smooth source is first sampled at the centroids alone. That
 // must hide neither a pulse nor a jump that moves within the triangles.
 func TestSourcesOnAFineMesh(t *testing.T) {
+	long(t)
 	smooth := func(x, y, t float64) float64 { return 1 / (1 + (x-t)*(x-t) + y) }
 	for name, f := range map[string]func(x, y, t float64) float64{
 		"smooth": smooth,
@@ -94,6 +97,7 @@ func TestDataThatGrowByManyOrders(t *testing.T) {
 }
 
 func TestShortPulseIsNotMissed(t *testing.T) {
+	long(t)
 	p := fpk.Problem{Alpha: 1, T: 1, Initial: constant(0), Boundary: closed}
 	p.Source = fpk.CaputoSource(func(x, _, t float64) float64 { return x * indicator(math.Abs(t-0.777) < 1e-4) })
 	near(t, "mass", solve(t, p, fpk.Method{Mesh: mesh.UnitSquare(4), Time: fpk.BackwardEuler(1000)}).Mass().Final(), 0.5e-3, 1e-11)
@@ -144,6 +148,7 @@ func TestEachTriangleBalances(t *testing.T) {
 }
 
 func TestTimeLevels(t *testing.T) {
+	long(t)
 	for _, scheme := range []fpk.Scheme{fpk.BackwardEuler(1), fpk.BDF2(1), fpk.BackwardEuler(50), fpk.BDF2(50), fpk.ExactInTime()} {
 		s := solve(t, example1(0.5), fpk.Method{Mesh: mesh.UnitSquare(4), Time: scheme})
 		value := fpk.Must(s.ValueAt(0.3, 0.4))

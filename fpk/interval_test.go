@@ -35,6 +35,7 @@ func TestOnAnIntervalYMeansNothing(t *testing.T) {
 }
 
 func TestOrdersOnAnIntervalDoNotDependOnItsUnit(t *testing.T) {
+	long(t)
 	for _, e := range allElements {
 		off := func(length float64, cells int) float64 {
 			k := eigenfunction(0.5, 1, math.Pi*math.Pi+1, func(x, _ float64) float64 { return math.Exp(x/length) * math.Sin(math.Pi*x/length) }, nil)

@@ -111,6 +111,7 @@ func TestSlabReferenceValues(t *testing.T) {
 }
 
 func TestTorusReferenceValues(t *testing.T) {
+	long(t)
 	for _, r := range rows(t, "torus.csv") {
 		xx, xy, yy, fx, fy := r.number("xx"), r.number("xy"), r.number("yy"), r.number("fx"), r.number("fy")
 		p := fpk.Problem{
@@ -122,9 +123,6 @@ func TestTorusReferenceValues(t *testing.T) {
 		u := solve(t, p, fpk.Method{Mesh: mesh.UnitSquare(48), Element: fpk.RT2, Time: exactly}).Final().U
 		near(t, "u", u.At(0.3, 0.62), r.number("u_at"), 1e-4)
 		near(t, "mass", u.Integral(), 1, 1e-12)
-		if testing.Short() {
-			break
-		}
 	}
 }
 
@@ -139,6 +137,7 @@ func (r row) shaken() fpk.Problem {
 }
 
 func TestDrivenReferenceValues(t *testing.T) {
+	long(t)
 	for _, r := range rows(t, "driven.csv") {
 		s := solve(t, r.shaken(), fpk.Method{Mesh: mesh.Interval(-25, 25, 500), Time: fpk.BDF2(600), SkipEstimate: true})
 		x, _ := s.Mean()
@@ -192,7 +191,8 @@ func TestTheGeneralModelAgreesWithPlainStepping(t *testing.T) {
 }
 
 func TestTheGeneralModelBalancesItsMass(t *testing.T) {
-	for seed := range count(2, 12, 40) {
+	long(t)
+	for seed := range count(0, 12, 40) {
 		r := rand.New(rand.NewPCG(uint64(seed), 7))
 		p, m := generalProblem(r), fpk.Method{Mesh: generalMesh(r), Element: allElements[seed%6], SkipEstimate: true}
 		p.Source, p.Initial = fpk.RLSource(always(1/p.T)), constant(1)
@@ -219,7 +219,8 @@ func TestTheGeneralModelBalancesItsMass(t *testing.T) {
 
 // The limit is ExactInTime, which shares no code in time with BDF2, or else a far finer run.
 func TestBDF2KeepsSecondOrderInTheGeneralModel(t *testing.T) {
-	for seed := range count(1, 8, 24) {
+	long(t)
+	for seed := range count(0, 8, 24) {
 		r := rand.New(rand.NewPCG(uint64(seed), 8))
 		p, m := generalProblem(r), fpk.Method{Mesh: generalMesh(r), Element: allElements[seed%6], Time: exactly}
 		p.Initial, p.Source = func(x, y float64) float64 { return box(x, y+0.3) }, fpk.RLSource(func(x, _, t float64) float64 { return x * math.Cos(t/p.T) / p.T })

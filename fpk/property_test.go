@@ -63,6 +63,13 @@ func randomProblem(r *rand.Rand) fpk.Problem {
 
 var thorough = flag.Bool("thorough", false, "run every case of the long suites")
 
+// long skips a test under -short, which also runs under emulation and the race detector.
+func long(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
+}
+
 // count picks a number of cases for -short, for a usual run and for -thorough.
 func count(short, usual, all int) int {
 	switch {
@@ -84,7 +91,7 @@ func some[T any](all []T) (cases []T) {
 }
 
 func TestReductionAgreesWithPlainStepping(t *testing.T) {
-	agreesWithPlainStepping(t, 1, count(8, 30, 80), 1e-9, func(r *rand.Rand) (fpk.Problem, *mesh.Mesh, int) {
+	agreesWithPlainStepping(t, 1, count(4, 30, 80), 1e-9, func(r *rand.Rand) (fpk.Problem, *mesh.Mesh, int) {
 		p, cells, steps := randomProblem(r), 3+r.IntN(6), 11+r.IntN(400)
 		return p, shuffled(r, mesh.UnitSquare(cells), 0.2/float64(cells)), steps
 	})
@@ -129,6 +136,7 @@ func agreesWithPlainStepping(t *testing.T, stream uint64, cases int, tolerance f
 
 // BDF2 and its Richardson extrapolation share no code with ExactInTime's Galerkin method.
 func TestExactInTimeIsTheLimitOfStepping(t *testing.T) {
+	long(t)
 	for seed := range 16 {
 		r := rand.New(rand.NewPCG(uint64(seed), 2))
 		p := randomProblem(r)
@@ -146,6 +154,7 @@ func TestExactInTimeIsTheLimitOfStepping(t *testing.T) {
 }
 
 func TestNumberingAndOrientationDoNotMatter(t *testing.T) {
+	long(t)
 	for seed, e := range allElements {
 		r := rand.New(rand.NewPCG(uint64(seed), 3))
 		p := randomProblem(r)
@@ -181,6 +190,7 @@ func TestResultsDoNotDependOnTheCores(t *testing.T) {
 }
 
 func TestReflectingWallsConserveMass(t *testing.T) {
+	long(t)
 	for seed := range 12 {
 		r := rand.New(rand.NewPCG(uint64(seed), 4))
 		p := randomProblem(r)
@@ -198,6 +208,7 @@ func TestReflectingWallsConserveMass(t *testing.T) {
 }
 
 func TestMassLostIsTheOutflow(t *testing.T) {
+	long(t)
 	for seed := range 12 {
 		r := rand.New(rand.NewPCG(uint64(seed), 5))
 		p := randomProblem(r)

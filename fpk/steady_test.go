@@ -63,6 +63,7 @@ func TestSteadyStateCountsWhatASourceLeaves(t *testing.T) {
 
 // The rate t^(α-1) is the Caputo source Γ(α), whose steady state is a parabola.
 func TestSteadyStateOfARateBetweenAbsorbingWalls(t *testing.T) {
+	long(t)
 	for want, g := range map[float64]func(float64) float64{
 		math.Gamma(0.4) / 8: func(t float64) float64 { return math.Pow(t, -0.6) },
 		0:                   burst(0, 2),
@@ -76,12 +77,14 @@ func TestSteadyStateOfARateBetweenAbsorbingWalls(t *testing.T) {
 
 // r² - 1/2 balances on the disc, though not on the polygon that stands for it.
 func TestSourceAndSinkBalanceOnADisc(t *testing.T) {
+	long(t)
 	p := filled(0, fpk.CaputoSource(func(x, y, _ float64) float64 { return x*x + y*y - 0.5 }))
 	u := fpk.Must(fpk.SteadyState(p, fpk.Method{Mesh: fpk.Must(mesh.Disc(0, 0, 1, 0.1))})).U
 	near(t, "the rise from the centre to r = 0.8", u.At(0.8, 0)-u.At(0, 0), 0.64/8-0.64*0.64/16, 1e-2)
 }
 
 func TestSteadyStateSaysIfTheDataHaveNotSettled(t *testing.T) {
+	long(t)
 	for _, c := range []struct {
 		end  float64
 		g    func(t float64) float64

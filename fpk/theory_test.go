@@ -20,6 +20,7 @@ func orderIs(t *testing.T, what string, coarse, fine, want float64) {
 // With a constant force F, exp(F·x/2) times an eigenfunction of the Laplacian
 // decays by a Mittag-Leffler function.
 func TestOrdersInSpace(t *testing.T) {
+	long(t)
 	const alpha, end = 0.6, 0.1
 	for _, f := range []float64{0, 1.5} {
 		shape := func(x, y float64) float64 { return math.Exp(f*x/2) * mode(x, y) }
@@ -46,6 +47,7 @@ func TestOrdersInSpace(t *testing.T) {
 }
 
 func TestOrdersInTime(t *testing.T) {
+	long(t)
 	for _, alpha := range []float64{0.2, 0.7, 1} {
 		rough := fpk.Problem{Alpha: alpha, T: 0.1, Initial: box, Force: outward}
 		driven, singular := rough, rough
@@ -84,6 +86,7 @@ func TestOrdersInTime(t *testing.T) {
 // In a closed box with no force, uniform data stay uniform, and u is the
 // fractional integral of the source.
 func TestExactInTimeIntegratesSources(t *testing.T) {
+	long(t)
 	for _, alpha := range []float64{0.01, 0.3, 0.9, 1} {
 		power := func(t, p float64) float64 { return math.Pow(max(t, 0), p) / math.Gamma(1+p) }
 		for name, c := range map[string]struct {
@@ -156,6 +159,7 @@ func TestDrivenSteadyState(t *testing.T) {
 }
 
 func TestMeanRelaxesInAHarmonicWell(t *testing.T) {
+	long(t)
 	const alpha, k = 0.6, 3.0
 	p := fpk.Problem{
 		Alpha: alpha, T: 2, Diffusivity: constant(0.05), Boundary: closed, PointMasses: []fpk.PointMass{{X: 0.31, Y: -0.12, Mass: 2}},
@@ -170,6 +174,7 @@ func TestMeanRelaxesInAHarmonicWell(t *testing.T) {
 }
 
 func TestFreeSpreading(t *testing.T) {
+	long(t)
 	const kappa = 0.002
 	for _, alpha := range []float64{0.4, 1} {
 		p := fpk.Problem{Alpha: alpha, T: 1, Diffusivity: constant(kappa), Boundary: closed, PointMasses: []fpk.PointMass{{X: 0.1, Y: 0, Mass: 1}}}
@@ -184,6 +189,7 @@ func TestFreeSpreading(t *testing.T) {
 
 // The mass of one mode is (4/π²) E_α(-λ t^α), so its current is (4/π²) λ t^(α-1) E_{α,α}(-λ t^α).
 func TestOutflowIsThePhysicalCurrent(t *testing.T) {
+	long(t)
 	const lambda, end = 2 * math.Pi * math.Pi, 0.1
 	for _, alpha := range []float64{0.4, 1} {
 		want := lambda / (math.Pi * math.Pi) * math.Pow(end, alpha-1) * frac.MittagLeffler(alpha, alpha, -lambda*math.Pow(end, alpha))
@@ -196,6 +202,7 @@ func TestOutflowIsThePhysicalCurrent(t *testing.T) {
 
 // If the field that drifts is the solution itself, the intermediate solution is that solution.
 func TestIntermediateSolutionOfItself(t *testing.T) {
+	long(t)
 	for _, boundary := range []fpk.Boundary{nil, closed} {
 		for _, scheme := range []fpk.Scheme{fpk.BackwardEuler(5), fpk.BackwardEuler(300), fpk.ExactInTime()} {
 			p, m := example1(0.5), fpk.Method{Mesh: mesh.UnitSquare(6), Time: scheme}

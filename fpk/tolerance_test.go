@@ -57,6 +57,7 @@ func TestAToleranceIsMet(t *testing.T) {
 }
 
 func TestTheNarrowExitAtAToleranceIsRight(t *testing.T) {
+	long(t)
 	p, room := narrowExit()
 	s := solve(t, p, fpk.Method{Mesh: room, Tolerance: 1e-3})
 	mass, used := s.Mass(), s.Method()
@@ -68,9 +69,7 @@ func TestTheNarrowExitAtAToleranceIsRight(t *testing.T) {
 
 // Uniform refinement would give the order 1 here, where RT1 has 2 for smooth solutions.
 func TestAdaptedMeshesKeepTheFullOrder(t *testing.T) {
-	if testing.Short() {
-		t.Skip("long")
-	}
+	long(t)
 	k := changingWall(1)
 	var sizes, errs [2]float64
 	for i, tolerance := range []float64{2e-4, 1e-5} {
@@ -84,6 +83,7 @@ func TestAdaptedMeshesKeepTheFullOrder(t *testing.T) {
 
 // The jumps of u between triangles are an error in space, which no number of steps lowers.
 func TestStepsAreNotBlamedForTheMesh(t *testing.T) {
+	long(t)
 	p := fpk.Problem{
 		Alpha: 0.8, T: 0.036, Force: func(x, y float64) (float64, float64) { return -60 * y, 60 * x },
 		Initial: func(x, y float64) float64 { return math.Exp(-30 * ((x-0.5)*(x-0.5) + y*y)) },
@@ -94,11 +94,13 @@ func TestStepsAreNotBlamedForTheMesh(t *testing.T) {
 }
 
 func TestAToleranceFindsAPulseThatStepsMiss(t *testing.T) {
+	long(t)
 	p := filled(0.5, fpk.RLSource(product(constant(1), burst(0.3037, 3e-5))))
 	near(t, "mass", solve(t, p, fpk.Method{Mesh: mesh.UnitSquare(2), Tolerance: 1e-3}).Final().U.Integral(), 2, 1e-3)
 }
 
 func TestAToleranceOutOfReachSaysWhy(t *testing.T) {
+	long(t)
 	for want, a := range map[string]attempt{
 		"1e-06 cannot be met: the estimated error is 0.0|RT0 on|triangles, where the limit is|fpk.RT2": func(_ *fpk.Problem, m *fpk.Method) {
 			m.Element, m.Tolerance = fpk.RT0, 1e-6

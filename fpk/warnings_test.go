@@ -26,6 +26,7 @@ func says(t *testing.T, what, text, pieces string) {
 func lines(warnings []string) string { return strings.Join(warnings, "\n") }
 
 func TestDoubtfulRunsGetWarnings(t *testing.T) {
+	long(t)
 	type P = *fpk.Problem
 	type M = *fpk.Method
 	corner := fpk.Must(mesh.Polygon([]mesh.Point{{X: 0, Y: 0}, {X: 1, Y: 0}, {X: 1, Y: 1}, {X: 0.5, Y: 0.6}, {X: 0, Y: 1}}, 0.1))
@@ -72,6 +73,7 @@ func TestDoubtfulRunsGetWarnings(t *testing.T) {
 }
 
 func TestTheNarrowExitSaysHowFarOffItIs(t *testing.T) {
+	long(t)
 	p, room := narrowExit()
 	s := solve(t, p, fpk.Method{Mesh: room, Time: exactly})
 	says(t, "the summary", s.String(), "\nestimated error of u at T: 11% in space, none in time\nWarning: u at t = 3 is about 11% off|near (0.9|Method.Tolerance")
@@ -94,6 +96,7 @@ func TestEarlyDoubtIsOneShortLine(t *testing.T) {
 
 // Drift and diffusion cancel in equilibrium, and a point mass has a flux that is not in L².
 func TestAFluxHasItsOwnWarnings(t *testing.T) {
+	long(t)
 	balanced := pile(3)
 	says(t, "equilibrium", lines(solve(t, balanced.problem, on(16, exactly)).Final().Flux.Warnings()), "")
 	k := changingWall(0.5)
@@ -140,6 +143,7 @@ func TestNothingIsEstimatedUnasked(t *testing.T) {
 }
 
 func TestAChangedVariableGivesNoFalseWarning(t *testing.T) {
+	long(t)
 	var a float64
 	narrow := func(x, y float64) float64 { return 0.1 * spot(0.3+a/3, 0.6, 0.03)(x, y) }
 	for name, change := range map[string]func(p *fpk.Problem){
@@ -175,6 +179,7 @@ func TestAPanicInTheCheckIsAWarning(t *testing.T) {
 }
 
 func TestASummarySaysWhenMemoryStopsTheEstimate(t *testing.T) {
+	long(t)
 	t.Setenv("FPK_MEMORY_GB", "0.05")
 	s := solve(t, example1(0.5), on(64, fpk.BackwardEuler(100)))
 	says(t, "the summary", s.String(), "error not estimated|the limit is 50 MB")
