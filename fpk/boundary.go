@@ -63,7 +63,7 @@ func Robin(h float64) Condition { return madeWall{Kind: model.Robin, Rate: h} }
 
 // Influx returns the condition that mass enters at the rate j(x, y, t) for each
 // unit of length. That is the physical current, which [Solution.Outflow] counts.
-// Like an [RLSource], j is integrated over each step, and never evaluated at 0.
+// It is integrated over each step, on both sides of a jump, and never evaluated at 0.
 func Influx(j func(x, y, t float64) float64) Condition {
 	return madeWall{Kind: model.Influx, Data: &model.Data{At: j}}
 }

@@ -71,6 +71,7 @@ func TestMistakesGetClearErrors(t *testing.T) {
 		{"PointMasses[0]|absorbs it", func(p P, m M) {
 			p.PointMasses, m.Mesh = []fpk.PointMass{{X: math.Cos(1), Y: math.Sin(1), Mass: 1}}, fpk.Must(mesh.Disc(0, 0, 1, 0.3))
 		}},
+		{"Problem.Diffusivity returned -1 at x = 0.|; it must", func(p P, m M) { p.Diffusivity, m.Mesh = constant(-1), line(4) }},
 		{"Problem.Decay is -1;|not negative", func(p P, _ M) { p.Decay = -1 }},
 		{"Problem.Decay is 1e+30", func(p P, _ M) { p.Decay = 1e30 }},
 		{"Problem.Memory is Tempered with the rate -2", func(p P, _ M) { p.Memory = fpk.Tempered(-2) }},

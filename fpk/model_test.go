@@ -279,3 +279,13 @@ func TestATensorIsAChangeOfCoordinates(t *testing.T) {
 		t.Errorf("the error is %.1e", off)
 	}
 }
+
+func TestAPulseOfInfluxBringsItsMassWhereverItEnds(t *testing.T) {
+	for _, steps := range []int{7, 40, 333} {
+		for _, end := range []float64{0.11, 3.102, 3.75, 7.4} {
+			pulse := fpk.Influx(func(_, _, t float64) float64 { return indicator(t < end) })
+			p := fpk.Problem{Alpha: 0.9, T: 7.5, Initial: constant(0), Boundary: fpk.Boundary{"left": pulse, "right": fpk.Reflecting}}
+			near(t, fmt.Sprint(steps, " steps: mass"), solve(t, p, fpk.Method{Mesh: line(4), Time: fpk.BDF2(steps)}).Final().U.Integral(), end, 1e-11)
+		}
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/fpklab/fpklab/fpk/internal/clock"
 	"github.com/fpklab/fpklab/fpk/internal/model"
@@ -145,6 +146,28 @@ func (p Problem) model(m *mesh.Mesh) model.Problem {
 		return q.OnLine()
 	}
 	return q
+}
+
+// placed drops the y, which means nothing, from the points in an error about an interval.
+func placed(m *mesh.Mesh, err error) error {
+	if m == nil || m.Dimension() != 1 {
+		return err
+	}
+	return lineError{err}
+}
+
+type lineError struct{ error }
+
+func (e lineError) Unwrap() error { return e.error }
+
+func (e lineError) Error() string {
+	pieces := strings.Split(e.error.Error(), "(x, y) = (")
+	for i, piece := range pieces[1:] {
+		point, rest, _ := strings.Cut(piece, ")")
+		x, _, _ := strings.Cut(point, ",")
+		pieces[i+1] = x + rest
+	}
+	return strings.Join(pieces, "x = ")
 }
 
 // prefix marks an error that leaves the package.

@@ -116,7 +116,7 @@ func (s *Solution) String() string {
 	fmt.Fprintf(&b, "%v on %s (%d unknowns), %v\n%v\n%d solves",
 		s.method.Element, space.Count(s.method.Mesh), stats.Unknowns, s.method.Time, s.Final(), stats.Solves)
 	if stats.Reduced {
-		fmt.Fprintf(&b, ", a basis of %d, estimated error of the reduction %.0e", stats.BasisSize, stats.ErrorEstimate)
+		fmt.Fprintf(&b, ", a basis of %d", stats.BasisSize)
 	}
 	b.WriteString("\n" + s.check.Summary())
 	for _, w := range s.Warnings() {

@@ -68,7 +68,7 @@ func solve(ctx context.Context, p Problem, m Method, frozen func(t float64) (spa
 		check, err = solveOnce(ctx, p.model(m.Mesh), m.model(), discrete.Care{Frozen: frozen})
 	}
 	if err != nil {
-		return nil, err
+		return nil, placed(m.Mesh, err)
 	}
 	used := check.Run().Method
 	p.Boundary, p.PointMasses = maps.Clone(p.Boundary), slices.Clone(p.PointMasses)

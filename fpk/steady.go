@@ -26,7 +26,7 @@ func SteadyState(p Problem, m Method) (State, error) {
 func SteadyStateContext(ctx context.Context, p Problem, m Method) (State, error) {
 	c, err := steadyState(ctx, p, m)
 	if err != nil {
-		return State{}, prefix(err)
+		return State{}, prefix(placed(m.Mesh, err))
 	}
 	return stateOf(c, c.Run().End(), c.Run().Steady), nil
 }

@@ -3,6 +3,7 @@ package clock
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 )
 
 // Steps is convolution quadrature on a uniform grid. Step n solves
@@ -42,9 +43,21 @@ func (c *Steps) Frequencies() (points []complex128) {
 }
 
 // Datum returns the rule for what data of a kind give to step n: their value, or
-// their integral over the step if they are rates.
-func (c *Steps) Datum(kind Kind, n int) []Node {
+// their integral over the step if they are rates. That is split at the jumps, which ascend.
+func (c *Steps) Datum(kind Kind, n int, jumps []float64) []Node {
+	first, _ := slices.BinarySearch(jumps, c.Time(n-1)+1e-9*c.Time(1))
+	last, _ := slices.BinarySearch(jumps, c.Time(n)-1e-9*c.Time(1))
 	switch {
+	case kind.Supplied() && first < last:
+		const points = 7
+		rule := gauss(points, c.Time(n-1), jumps[first])
+		if n == 1 {
+			rule = FromZero(jumps[first], c.Symbol.Alpha())
+		}
+		for i, to := range append(slices.Clone(jumps[first+1:last]), c.Time(n)) {
+			rule = append(rule, gauss(points, jumps[first+i], to)...)
+		}
+		return rule
 	case kind.Supplied() && n == 1:
 		return FromZero(c.Time(1), c.Symbol.Alpha())
 	case kind.Supplied():

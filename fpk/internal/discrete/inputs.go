@@ -63,6 +63,9 @@ func (d *System) scan(ctx context.Context, in input) (found scan.Findings, effor
 		effort.Levels, effort.Shapes = effort.Levels/8, 4
 		if steps := d.Method.Time.Steps; steps > 0 {
 			samples, effort.Levels = steps, min(2*steps, 1024)
+			if in.Kind == clock.Current { // whose jumps are wanted, and which has few points
+				effort.Levels = min(max(8*steps, 1024), 8192)
+			}
 		}
 		effort.Reads = min(thoroughScan.Reads, max(samples*in.points/24, 4*in.points))
 	}
@@ -85,7 +88,8 @@ func (d *System) scan(ctx context.Context, in input) (found scan.Findings, effor
 	return found, effort, nil
 }
 
-// findEvents tells a run that is exact in time where its data change suddenly.
+// findEvents tells a run that is exact in time where its data change suddenly, and
+// one with steps where an influx jumps.
 func (d *System) findEvents(ctx context.Context) error {
 	if d.driving != nil && d.Care.Thorough { // for Scans.FinestSteps
 		if _, _, err := d.scan(ctx, drivingTracks(d.Problem, d.Method.Mesh)); err != nil {
@@ -93,12 +97,17 @@ func (d *System) findEvents(ctx context.Context) error {
 		}
 	}
 	for i, in := range d.inputs {
-		if in.tracks != nil && d.Method.Time.Exact {
+		if in.tracks != nil && (d.Method.Time.Exact || in.Kind == clock.Current) {
 			found, _, err := d.scan(ctx, in)
 			if err != nil {
 				return err
 			}
-			d.inputs[i].Events = found.Events
+			d.inputs[i].Events, d.inputs[i].Jumps = found.Events, nil
+			for _, e := range found.Events {
+				if e.Scale == 0 && in.Kind == clock.Current {
+					d.inputs[i].Jumps = append(d.inputs[i].Jumps, e.Time)
+				}
+			}
 		}
 	}
 	return nil

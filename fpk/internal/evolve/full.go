@@ -138,7 +138,7 @@ func (s *stepper) gather(ctx context.Context, n int, x []float64) (preset bool, 
 	clear(s.gain)
 	dense.Axpy(s.clock.InitialGain(n), s.Initial, s.gain)
 	for i, in := range s.Inputs {
-		if err := in.Sum(ctx, s.clock.Datum(in.Kind, n), s.samples[i]); err != nil {
+		if err := in.Sum(ctx, s.clock.Datum(in.Kind, n, in.Jumps), s.samples[i]); err != nil {
 			return false, err
 		}
 		switch s.filters[i](s.samples[i]); in.Kind {

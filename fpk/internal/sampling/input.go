@@ -31,6 +31,8 @@ type Input struct {
 	Smooth func(ctx context.Context, t float64) (bool, error)
 	// Events are the sudden changes that a run exact in time must not step over.
 	Events []scan.Event
+	// Jumps are times, in order, at which the integral over a step is to be split.
+	Jumps []float64
 	// Review, if not nil, is told by such a run of times that span the samples. It
 	// may return a better input, which is then sampled in place of this.
 	Review func(ctx context.Context, times []float64) (better *Input, err error)

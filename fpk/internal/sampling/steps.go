@@ -14,7 +14,7 @@ func OnSteps(ctx context.Context, c *clock.Steps, in Input, limit Limit, progres
 		// run and the basis is found early.
 		into := newCompressor(view.Size, limit)
 		stride := (c.Count + into.rows - 1) / into.rows
-		order, rule = make([]int, 0, c.Count), func(i int) []clock.Node { return c.Datum(in.Kind, order[i]) }
+		order, rule = make([]int, 0, c.Count), func(i int) []clock.Node { return c.Datum(in.Kind, order[i], in.Jumps) }
 		for i, golden := 0, coprimeNear(stride, 0.618); i < stride; i++ {
 			from := len(order)
 			for n := 1 + i*golden%stride; n <= c.Count; n += stride {
