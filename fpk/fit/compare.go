@@ -73,14 +73,18 @@ func (c *Comparison) text() table.Table {
 		}
 		rows = append(rows, row)
 		for _, w := range r.warnings {
-			t.Warnings = append(t.Warnings, "("+c.labels[k]+") "+w)
+			if slices.ContainsFunc(c.results, func(other *Result) bool { return !slices.Contains(other.warnings, w) }) {
+				t.Warnings = append(t.Warnings, "("+c.labels[k]+") "+w)
+			} else if k == 0 {
+				t.Warnings = append(t.Warnings, w)
+			}
 		}
 	}
 	t.Blocks = []table.Block{{Rows: rows}}
 	return t
 }
 
-// Warnings returns those of all the fits, each after its name.
+// Warnings returns those of all the fits, each after its name unless all share it.
 func (c *Comparison) Warnings() []string { return c.text().Warnings }
 
 // Charts returns the pictures of [Result.Charts] with all the models in each, or none

@@ -19,6 +19,8 @@ func (r *Result) diagnose() {
 	switch r.best.Status {
 	case search.Stalled:
 		r.warn("The fit did not converge: no step improves it, though the model's slopes say that one should. The model may jump as its parameters change. Method.Tolerance and random numbers make it do so, and so does a pulse of fitted length, unless the method is ExactInTime. Try other starts too.")
+	case search.Crawling:
+		r.warn("The fit did not converge: it stopped in a flat valley, where very different values fit about equally well. The model has more parameters than these data support.")
 	case search.Exhausted:
 		r.warn("The fit did not converge in %d iterations. Start nearer to the answer, or give bounds, or fix a parameter.", search.MaxIterations)
 	}
@@ -36,7 +38,7 @@ func (r *Result) onBound(i int) bool {
 }
 
 func (r *Result) diagnoseParameters() {
-	var lost []string
+	var lost, vague []string
 	for j, i := range freeOf(r.parameters) {
 		p, value := r.parameters[i], r.values.numbers[i]
 		switch se := r.StandardError(p.Name); {
@@ -46,13 +48,16 @@ func (r *Result) diagnoseParameters() {
 		case math.IsInf(se, 1):
 			lost = append(lost, p.Name)
 		case r.vague(i):
-			r.warn("The data cannot determine %s well: its standard error is %.2g, and its value %.2g. Fix it, or measure where it matters; Profile(%q) shows what is known.", p.Name, se, value, p.Name)
+			vague = append(vague, p.Name)
 		}
 		if r.onBound(i) {
 			r.warn("%s sits on its bound, %g, where a standard error means little. Use Profile(%q), or widen the bound if the model allows.", p.Name, value, p.Name)
 		} else if err := r.best.Walls[j]; err != nil {
 			r.warn("%s stopped at %.6g, since the model fails beyond that (%v). Give it a bound there; its standard error means little.", p.Name, value, err)
 		}
+	}
+	if vague != nil {
+		r.warn("The data cannot determine %s well: the standard error is as large as the value, or as the room between the bounds. Fix a parameter, or measure where it matters; Profile(%q) shows what is known.", strings.Join(vague, " or "), vague[0])
 	}
 	switch {
 	case lost == nil:

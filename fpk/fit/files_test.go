@@ -59,4 +59,8 @@ func TestComparisonsExport(t *testing.T) {
 	fewer := fpk.Series{T: data.T[1:], Values: data.Values[1:]}
 	other := fpk.Must(fit.LeastSquares(fewer, formula(fewer, line), fit.Parameter{Name: "a"}, fit.Parameter{Name: "b"}))
 	wantWarnings(t, fit.Compare(sloped, other), "AIC cannot be compared")
+	data.Warnings = []string{"Skipped a row."}
+	warned := fpk.Must(fit.LeastSquares(data, formula(data, line), fit.Parameter{Name: "a"}, fit.Parameter{Name: "b"}))
+	wantWarnings(t, fit.Compare(warned, warned), "Skipped")
+	wantWarnings(t, fit.Compare(sloped, warned), "(fit 2) Skipped")
 }

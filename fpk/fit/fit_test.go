@@ -216,6 +216,27 @@ func TestWhatTheDataCannotDetermine(t *testing.T) {
 	wantWarnings(t, fpk.Must(fit.LeastSquares(balanced, formula(balanced, line), fit.Parameter{Name: "a"}, fit.Parameter{Name: "b"})))
 }
 
+// Two exponentials are one too many for these data, and the search must not crawl for long.
+func TestTooManyParameters(t *testing.T) {
+	total := 0
+	for seed := range 20 {
+		data := noisy(times(30, 4), func(t float64) float64 { return math.Exp(-t) }, 0.01, seed)
+		least := fpk.Must(fit.LeastSquares(data, formula(data, func(v fit.Values, t float64) float64 { return v.Get("a") * math.Exp(-v.Get("k")*t) }),
+			fit.Parameter{Name: "a", Start: 1}, fit.Parameter{Name: "k", Start: 1}))
+		model := formula(data, func(v fit.Values, t float64) float64 {
+			return v.Get("a")*math.Exp(-v.Get("k")*t) + v.Get("b")*math.Exp(-v.Get("l")*t)
+		})
+		r := fpk.Must(fit.LeastSquares(data, func(v fit.Values) (fpk.Series, error) { total++; return model(v) },
+			fit.Parameter{Name: "a", Start: 0.5}, fit.Parameter{Name: "k", Start: 0.5}, fit.Parameter{Name: "b", Start: 0.5}, fit.Parameter{Name: "l", Start: 2}))
+		if r.RMS() > 1.005*least.RMS() || !warns(r, "cannot determine") {
+			t.Errorf("seed %d: one exponential gives the rms %v, and two\n%v", seed, least.RMS(), r)
+		}
+	}
+	if t.Log(total); total > 20*120 {
+		t.Errorf("%d calls of the model", total)
+	}
+}
+
 func TestAProfileNeedNotBeSymmetric(t *testing.T) {
 	data := noisy(times(12, 6), func(t float64) float64 { return 3 + 0.1*t }, 0.1, 1)
 	low, high := fpk.Must(fit.LeastSquares(data, formula(data, line), fit.Parameter{Name: "a"}, fit.Parameter{Name: "b"})).Interval("b")

@@ -36,7 +36,7 @@ type profilePoint struct {
 }
 
 // Profile holds a parameter at several values, and fits the others again at each. It
-// takes about five times as long as the fit, and calls the models as that did.
+// calls the models as the fit did, and last at the best values.
 func (r *Result) Profile(name string) (*Profile, error) {
 	return r.ProfileContext(context.Background(), name)
 }

@@ -78,14 +78,16 @@ func Parse(data []byte, wanted []string) (*Table, error) {
 	return t, nil
 }
 
-// passedOver returns the other columns that could have been meant: those of numbers, and
-// any of dates or clock times before the chosen times.
+// passedOver returns the other columns that could have been meant: those of numbers, any
+// of dates or clock times before the chosen times, and any between those and the values.
 func (r *reader) passedOver() (others []int) {
 	first := r.cells(r.body[0].text)
 	for i := range max(r.width, r.numeric[len(r.numeric)-1]+1) {
 		_, numbers := slices.BinarySearch(r.numeric, i)
 		index := i == 0 && r.header != nil && r.header[0] == ""
-		if !index && !slices.Contains(r.columns, i) && (numbers || i < r.columns[0] && strings.ContainsAny(cellAt(first, i), "0123456789")) {
+		dates := i < r.columns[0] && strings.ContainsAny(cellAt(first, i), "0123456789")
+		jumped := r.columns[0] < i && i < r.columns[1] && cellAt(r.header, i) != ""
+		if !index && !slices.Contains(r.columns, i) && (numbers || dates || jumped) {
 			others = append(others, i)
 		}
 	}

@@ -51,8 +51,14 @@ var readable = map[string]sampleFile{
 	"Cyrillic":               {text: encoded(charmap.Windows1251, "Время;Доля\n0,5;0,001\n1,079;0,685\n2;-0,0003\n"), time: "время", value: "доля"},
 	"gaps":                   {text: "t,c\n0.1,\n0.2,<0.001\n0.5,0.001\n#N/A,3\n1.079,0.685\n1.5,NaN\n2,-3e-4\nmean,0.2\n", says: "Skipped 5 rows. The first is line 2"},
 	"a total":                {text: "tube,t,c\nA,0.5,0.001\nB,1.079,0.685\nC,2,-3e-4\nTotal,3.579,0.6857\n", says: "Skipped 1 row: line 5"},
+	"labelled settings":      {text: "Flow,1.5,2\nDensity,1.3,0.1\nPorosity,0.4,0.02\nt,c\n0.5,0.001\n1.079,0.685\n2,-3e-4\n"},
+	"a footer":               {text: "0.5 0.001\n1.079 0.685\n2 -3e-4\nend of data\n", says: "line 4"},
+	"single quotes":          {text: "'t','c'\n'0.5','0.001'\n'1.079','0.685'\n'2','-3e-4'\n", time: "t", value: "c"},
+	"quoted lines":           {text: "\"t,c\"\n\"0.5,0.001\"\n\"1.079,0.685\"\n\"2,-3e-4\"\n"},
+	"two units of time":      {text: "time (min),time (s),c\n0.5,30,0.001\n1.079,65,0.685\n2,120,-3e-4\n", says: `and not "time (s)"`},
+	"an empty column":        {text: "t,a,b\n0.5,,0.001\n1.079,,0.685\n2,,-3e-4\n", says: `and not "a"`},
 	"joined files":           {text: "t,c\n1.079,0.685\n2,-3e-4\nt,c\n0.5,0.001\n", says: "Skipped 1 row: line 4"},
-	"settings above":         {text: "30,3.1\nt,c\n0.5,0.001\n1.079,0.685\n2,-3e-4\n#\n#\n#\n", says: "line 1, which stands above"},
+	"settings above":         {text: "30,3.1\nt,c\n0.5,0.001\n1.079,0.685\n2,-3e-4\n", says: "line 1, which stands above"},
 	"a choice":               {text: "tube,time,c,sd\n1,0.5,0.001,1\n2,1.079,0.685,1\n3,2,-3e-4,1\n", says: `Read the columns "time" and "c", and not "tube" and "sd"`},
 	"dates beside the times": {text: "2024-01-02,0.5,0.001\n2024-01-03,1.079,0.685\n2024-01-04,2,-3e-4\n", says: `and not "1"`},
 	"empty cells in tabs":    {text: "t\ta\tb\n0.1\t7\n0.5\t\t0.001\n1.079\t\t0.685\n2\t\t-3e-4\n", time: "t", value: "b", says: "Skipped 1 row"},
@@ -114,7 +120,7 @@ func TestAmbiguousFilesAreRefused(t *testing.T) {
 	}
 }
 
-// Run it with a limit: GOMEMLIMIT=500MiB go test -fuzz Parse -fuzztime 30s
+// Run it with a limit: GOMEMLIMIT=500MiB go test -fuzz Parse -fuzztime 30s -fuzzminimizetime 1s
 func FuzzParse(f *testing.F) {
 	for _, s := range readable {
 		f.Add([]byte(s.text), s.time, s.value)

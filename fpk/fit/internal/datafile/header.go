@@ -142,7 +142,9 @@ func (l *layout) choose(header, wanted []string) (columns []int, err error) {
 		if columns[k] >= 0 {
 			continue
 		}
-		next := slices.IndexFunc(left, func(i int) bool { return k == 0 && isTime(cellAt(header, i)) || k > 0 && i > columns[k-1] })
+		next := slices.IndexFunc(left, func(i int) bool {
+			return k == 0 && isTime(cellAt(header, i)) || k > 0 && i > columns[k-1] && !isTime(cellAt(header, i))
+		})
 		if i := slices.IndexFunc(header, isTime); k == 0 && next < 0 && i >= 0 && !slices.Contains(columns, i) {
 			columns[k] = i // for the rows to say what is wrong with it
 			continue

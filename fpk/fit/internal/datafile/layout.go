@@ -3,7 +3,6 @@ package datafile
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 )
 
@@ -34,10 +33,27 @@ func cellAt(cells []string, column int) string {
 func findLayout(lines []line) (*layout, error) {
 	some := sample(lines)
 	sep, found := findSeparator(some)
-	if !found {
+	if !found && unwrap(lines) {
+		return findLayout(lines)
+	} else if !found {
 		return nil, noNumbers(some)
 	}
 	l := &layout{sep: sep, aligned: sep == tab && alignedByTabs(some)}
+	l.survey(some)
+	start := l.start(lines)
+	if start < 0 {
+		return nil, noNumbers(some)
+	}
+	l.before, l.body = lines[:start], lines[start:]
+	if l.survey(sample(l.body)); len(l.numeric) < 2 { // again, without the numbers in the titles
+		return nil, noNumbers(some)
+	}
+	return l, nil
+}
+
+// survey finds the numeric columns and the usual width.
+func (l *layout) survey(some []line) {
+	l.numeric, l.width = nil, 0
 	var votes []int
 	widths := map[int]int{}
 	for _, line := range some {
@@ -56,16 +72,22 @@ func findLayout(lines []line) (*layout, error) {
 	}
 	for i, vote := range votes {
 		// Spaces cannot leave a cell empty, so what follows the usual cells is a remark.
-		if vote > 0 && (sep != spaces || i < l.width) {
+		if vote > 0 && (l.sep != spaces || i < l.width) {
 			l.numeric = append(l.numeric, i)
 		}
 	}
-	start := l.start(lines)
-	if start < 0 {
-		return nil, noNumbers(some)
+}
+
+// unwrap takes off the quotes that a spreadsheet puts round lines that it has not split,
+// and reports whether most lines had them.
+func unwrap(lines []line) bool {
+	wrapped := 0
+	for i, l := range lines {
+		if text, rest, ok := unquote(l.text); ok && rest == "" {
+			lines[i].text, wrapped = text, wrapped+1
+		}
 	}
-	l.before, l.body = lines[:start], lines[start:]
-	return l, nil
+	return 2*wrapped > len(lines)
 }
 
 func noNumbers(lines []line) error {
@@ -101,18 +123,18 @@ func (l *layout) isHeading(cells []string) bool {
 // start returns the first line of data, or -1.
 func (l *layout) start(lines []line) int {
 	const fewSettings = 2 // lines of numbers that may stand above a header
-	start, rows := -1, 0
+	start, rows, headed := -1, 0, false
 	for i := 0; i < len(lines) && rows <= fewSettings; i++ {
 		if lines[i].comment {
 			continue
 		}
 		cells := l.cells(lines[i].text)
 		if numbers, words := l.holds(cells); numbers >= 2 && (words == 0 || kindOf(cellAt(cells, l.numeric[0])) == numeric && l.sep != spaces) {
-			if rows++; start < 0 {
+			if rows++; rows == 1 {
 				start = i
 			}
-		} else if l.isHeading(cells) && len(lines)-i > 2*fewSettings+2 && !slices.ContainsFunc(lines[:max(start, 0)], func(above line) bool { return l.isHeading(l.cells(above.text)) && !above.comment }) {
-			start, rows = -1, 0
+		} else if l.isHeading(cells) && !headed {
+			rows, headed = 0, true
 		}
 	}
 	// Rows just above that have only a time, or only a value, are data too.

@@ -22,6 +22,9 @@ var gaps = map[string]bool{
 }
 
 func kindOf(cell string) kind {
+	if isPlain(cell) {
+		return numeric
+	}
 	if _, ok := scan(cell); ok {
 		return numeric
 	}
@@ -30,6 +33,22 @@ func kindOf(cell string) kind {
 	}
 	return other
 }
+
+// isPlain is a quick test for the usual number: digits, with at most one point.
+func isPlain(cell string) bool {
+	points := 0
+	for i := range len(cell) {
+		if cell[i] == '.' {
+			points++
+		} else if cell[i] < '0' || cell[i] > '9' {
+			return false
+		}
+	}
+	return points <= 1 && points < len(cell) && len(cell) <= longest
+}
+
+// longest is the most characters in a number.
+const longest = 400
 
 // number is one as it is written.
 type number struct {
@@ -47,11 +66,10 @@ var (
 
 // scan reads a cell's form.
 func scan(cell string) (n number, ok bool) {
-	const longest = 400
 	if len(cell) > longest || !strings.ContainsAny(cell, "0123456789") {
 		return n, false
 	}
-	s := strings.TrimPrefix(cell, "'")
+	s := strings.Trim(cell, "'")
 	if strings.Trim(s, "0123456789.,+-e") != "" {
 		s = typography.Replace(s)
 	}

@@ -48,7 +48,7 @@ func decode(data []byte, wanted []string) (string, error) {
 
 // key returns a name as it is compared: in any case, and however it is spaced.
 func key(name string) string {
-	return strings.Join(strings.Fields(strings.ToLower(strings.ToUpper(norm.NFKC.String(strings.TrimPrefix(name, "'"))))), " ")
+	return strings.Join(strings.Fields(strings.ToLower(strings.ToUpper(norm.NFKC.String(strings.Trim(name, "'"))))), " ")
 }
 
 // line is one that is not blank.

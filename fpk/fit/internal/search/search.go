@@ -42,6 +42,7 @@ type Status int
 const (
 	Converged Status = iota
 	Stalled          // no step helps, though the slopes say that one should
+	Crawling         // along a valley so flat that the data hardly tell its points apart
 	Exhausted        // after MaxIterations
 )
 
@@ -80,6 +81,7 @@ func Run(p Problem, start []float64) Outcome {
 		return s.Outcome
 	}
 	first, done := 0.0, 0.0
+	var costs []float64
 	for iteration := 0; !s.Halted(); iteration++ {
 		s.linearise()
 		_, gain := s.step(0)
@@ -90,6 +92,12 @@ func Run(p Problem, start []float64) Outcome {
 		}
 		if iteration == MaxIterations {
 			s.Status = Exhausted
+			break
+		}
+		if costs = append(costs, s.Cost); s.crawls(costs, gain) {
+			if gain > s.negligible(nearEnough) {
+				s.Status = Crawling
+			}
 			break
 		}
 		if gain > s.negligible(near) && s.descend() {
@@ -109,6 +117,21 @@ func Run(p Problem, start []float64) Outcome {
 		break
 	}
 	return s.Outcome
+}
+
+// crawls reports whether the latest iterations have gained next to nothing, within a
+// standard error of the minimum, where some variable is not known even roughly.
+func (s *search) crawls(costs []float64, gain float64) bool {
+	const iterations = 4
+	if len(costs) <= iterations || costs[len(costs)-1-iterations]-s.Cost > s.negligible(nearEnough) || gain > s.negligible(1) || gain <= s.negligible(near) {
+		return false
+	}
+	for j, row := range s.Covariance() {
+		if s.norms[j] > 0 && (s.Variables[j].Start != 0 || s.Variables[j].Logarithm) && math.Sqrt(row[j]*s.negligible(1)) > s.scale(j) {
+			return true
+		}
+	}
+	return false
 }
 
 func (s *search) cost(f []float64) float64 { return math.Pow(floats.Distance(f, s.Data, 2), 2) }
