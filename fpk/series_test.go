@@ -52,6 +52,15 @@ func TestSeriesAtByHand(t *testing.T) {
 	}
 	step := fpk.Series{T: []float64{0, 1, 2, 3, 4, 5, 6, 7}, Values: []float64{0, 0, 0, 0, 1, 1, 1, 1}}
 	wantCurve(t, "before a jump", step, 0, 3, func(float64) float64 { return 0 }, 1e-12)
+	for _, sparse := range []fpk.Series{
+		{T: []float64{0.1, 0.5, 2, 8}, Values: []float64{0.5, 0.22, 0.11, 0.05}},
+		{T: []float64{0.01, 0.1, 1, 10, 100, 1000}, Values: []float64{0.9, 0.7, 0.4, 0.15, 0.05, 0.02}},
+	} {
+		for i, from := range sparse.T[:len(sparse.T)-1] {
+			a, b := sparse.Values[i], sparse.Values[i+1]
+			wantCurve(t, "a few uneven times", sparse, from, sparse.T[i+1], func(float64) float64 { return (a + b) / 2 }, (a-b)/2+0.03)
+		}
+	}
 	repeated := fpk.Series{T: []float64{2, 1, 1}, Values: []float64{4, 1, 3}}
 	wantCurve(t, "repeated times", repeated, 1, 2, func(t float64) float64 { return 2 * t }, 1e-15)
 	for _, at := range []float64{step.At(-1e-9), step.At(7.0001), step.At(math.NaN()), fpk.Series{}.At(0)} {

@@ -88,7 +88,19 @@ func (c Curve) At(t float64) (value, doubt float64) {
 	for i := range w.n {
 		w.x[i], w.y[i] = (c.T[lo+i]-c.T[n-1])/step, c.Values[lo+i]/unit
 	}
-	value, doubt = w.at((t - c.T[n-1]) / step)
+	x := (t - c.T[n-1]) / step
+	value, doubt = w.at(x)
+	if w.monotone() { // then the curve stays between the interval's values
+		middle, _ := w.at(0.5)
+		a, b := w.y[w.before], w.y[w.before+1]
+		doubt = max(doubt, middle-max(a, b), min(a, b)-middle)
+		value = max(min(a, b), min(value, max(a, b)))
+	}
+	// Polynomials swing wildly between levels that are too few, so a straight line takes over.
+	const unresolved = 0.03 // of the range of the values
+	if spread := slices.Max(w.y[:w.n]) - slices.Min(w.y[:w.n]); doubt > 0 {
+		value += (w.piece(w.before, 2).at(x) - value) / (1 + math.Pow(unresolved*spread/doubt, 4))
+	}
 	return unit * value, unit * doubt
 }
 
@@ -97,6 +109,15 @@ func (c Curve) At(t float64) (value, doubt float64) {
 type window struct {
 	x, y      [8]float64
 	n, before int // level before is at 0
+}
+
+// monotone reports whether the values rise, or fall, in the interval and both its neighbours.
+func (w *window) monotone() bool {
+	if w.before == 0 || w.before+2 >= w.n {
+		return false
+	}
+	y := w.y[w.before-1:]
+	return (y[1]-y[0])*(y[2]-y[1]) > 0 && (y[2]-y[1])*(y[3]-y[2]) > 0
 }
 
 // piece is a polynomial of degree up to 3, in Newton's form.
