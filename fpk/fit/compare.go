@@ -80,8 +80,26 @@ func (c *Comparison) text() table.Table {
 			}
 		}
 	}
-	t.Blocks = []table.Block{{Rows: rows}}
+	t.Blocks = narrowed(rows, len(names))
 	return t
+}
+
+// narrowed parts the rows into blocks that fit a page. Each has the models' names and
+// some of the parameters, and the last has the scores too.
+func narrowed(rows [][]string, parameters int) (blocks []table.Block) {
+	const most = 5
+	for first := 0; first == 0 || first < parameters; first += most {
+		var b table.Block
+		for _, row := range rows {
+			cells := row[1+first:]
+			if first+most < parameters {
+				cells = cells[:most]
+			}
+			b.Rows = append(b.Rows, slices.Concat(row[:1], cells))
+		}
+		blocks = append(blocks, b)
+	}
+	return blocks
 }
 
 // Warnings returns those of all the fits, each after its name unless all share it.

@@ -18,7 +18,7 @@ func (r *Result) warn(format string, args ...any) {
 func (r *Result) diagnose() {
 	switch r.best.Status {
 	case search.Stalled:
-		r.warn("The fit did not converge: no step improves it, though the model's slopes say that one should. The model may jump as its parameters change. Method.Tolerance and random numbers make it do so, and so does a pulse of fitted length, unless the method is ExactInTime. Try other starts too.")
+		r.warn("The fit did not converge: no step improves it, though the model's slopes say that one should. The model may jump as its parameters change. Method.Tolerance and random numbers make it do so, and so can a fitted time at which data jump, unless the method is ExactInTime. Try other starts too.")
 	case search.Crawling:
 		r.warn("The fit did not converge: it stopped in a flat valley, where very different values fit about equally well. The model has more parameters than these data support.")
 	case search.Exhausted:
