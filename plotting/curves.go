@@ -13,7 +13,7 @@ import (
 // Chart draws the curves of a study or a check, or any x and y of your own. On
 // a log-log chart, each reference slope is a triangle beside the curve that
 // comes nearest to it. Curves of one Group share a colour. A curve that a later
-// one would hide is drawn wider, so that both show.
+// one would hide is drawn wider, so that both show; dashes hide no solid curve.
 func Chart(chart study.Chart) *Figure {
 	p := newPanel()
 	p.label(chart.Title, chart.XLabel, chart.YLabel)
@@ -41,15 +41,20 @@ func Chart(chart study.Chart) *Figure {
 			p.yLimits.lo = 0
 		}
 	}
+	p.widens = true
 	p.fit()
-	p.widenHidden()
 	return single(p)
 }
 
-// widenHidden makes each curve wider than the later ones that lie on it.
+// widenHidden makes each curve wider than the later ones that lie on it. What
+// hides what depends on the dashes and the axes, so it follows each change of them.
 func (p *panel) widenHidden() {
+	if !p.widens {
+		return
+	}
 	const widest = 3 * extraWidth
 	for i, under := range slices.Backward(p.curves) {
+		under.extra = 0
 		for _, over := range p.curves[i+1 : min(i+mostEntries, len(p.curves))] {
 			if over.hides(under, &p.plot.Y) {
 				under.extra = min(max(under.extra, over.extra+extraWidth), widest)

@@ -35,6 +35,32 @@ func TestAHiddenCurveIsWider(t *testing.T) {
 	}
 }
 
+func TestWidthsFollowLaterDashesAndAxes(t *testing.T) {
+	pair := func() *Figure {
+		x := []float64{1, 2}
+		return Chart(study.Chart{Curves: []study.Curve{{X: x, Y: []float64{1, 1e-3}}, {X: x, Y: []float64{1, 1e-6}}}})
+	}
+	for name, c := range map[string]struct {
+		figure *Figure
+		wider  bool
+	}{
+		"both solid": {pair(), true}, "both dashed": {pair().Dashed(), true},
+		"dashed": {pair().Dashed(1), false}, "reference": {pair().Reference(1), false}, "log": {pair().LogY(), false},
+	} {
+		if got := c.figure.panels[0].curves[0].extra > 0; got != c.wider {
+			t.Errorf("%s: the lower curve is wider: %v, want %v", name, got, c.wider)
+		}
+	}
+}
+
+func TestAReferenceLeavesTheCurveUnderItVisible(t *testing.T) {
+	curves := Chart(study.Chart{Curves: make([]study.Curve, 2)}).Reference(1).panels[0].curves
+	under, over := curves[0].style(), curves[1].style()
+	if under.Color != rgb(lineColours[0]) || over.Color != rgb(0) || over.Dashes == nil || over.Width >= under.Width {
+		t.Errorf("got %+v on %+v", over, under)
+	}
+}
+
 type foldedItem struct{}
 
 func (foldedItem) String() string        { return "text" }

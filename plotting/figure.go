@@ -98,7 +98,14 @@ func (f *Figure) Legend(names ...string) *Figure {
 
 // Dashed dashes the curves with these numbers, counted from 0, or all of them.
 func (f *Figure) Dashed(curves ...int) *Figure {
-	return f.eachCurve(curves, func(c *curve) { c.dashed = true })
+	return f.eachCurve(curves, func(c *curve) { c.dashed = true }).each((*panel).widenHidden)
+}
+
+// Reference draws the curves with these numbers, counted from 0, or all of them,
+// in thin black dashes. That suits a theory: it shows on a curve of any colour,
+// and leaves that colour to be seen.
+func (f *Figure) Reference(curves ...int) *Figure {
+	return f.eachCurve(curves, func(c *curve) { c.black, c.width = true, 0.9 }).Dashed(curves...)
 }
 
 // Markers marks the points of the curves with these numbers, counted from 0, or

@@ -18,6 +18,7 @@ type curve struct {
 	width   vg.Length
 	extra   vg.Length // widens the line and its markers, to show under another
 	dashed  bool
+	black   bool // whatever its number
 	markers bool
 	scatter bool                                             // no line joins the markers
 	bars    []float64                                        // how far an error bar reaches from each point
@@ -32,7 +33,7 @@ const extraWidth = 2.2 // for each curve that lies on top
 
 // lineColours stay distinct with the common kinds of colour blindness. The
 // first six are Okabe and Ito's.
-var lineColours = [...]uint32{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x5d3a9b, 0x333333, 0x8c564b, 0x999933}
+var lineColours = [...]uint32{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0x56b4e9, 0xe69f00, 0x5d3a9b, 0x333333, 0x8c564b, 0x999933}
 
 func rgb(hex uint32) color.RGBA {
 	return color.RGBA{uint8(hex >> 16), uint8(hex >> 8), uint8(hex), 255}
@@ -52,10 +53,17 @@ func (p *panel) add(label string, x, y []float64) *curve {
 	return c
 }
 
+func (c *curve) colour() uint32 {
+	if c.black {
+		return 0x000000
+	}
+	return lineColours[c.number%len(lineColours)]
+}
+
 func (c *curve) style() draw.LineStyle {
-	style := draw.LineStyle{Color: rgb(lineColours[c.number%len(lineColours)]), Width: c.width + c.extra}
+	style := draw.LineStyle{Color: rgb(c.colour()), Width: c.width + c.extra}
 	if c.pale {
-		style.Color = faded(lineColours[c.number%len(lineColours)])
+		style.Color = faded(c.colour())
 	}
 	if c.dashed {
 		style.Dashes = []vg.Length{5, 3}
@@ -89,7 +97,7 @@ func (c *curve) draw(v view) {
 	c.drawBars(v)
 	if c.doubted != nil {
 		faint := c.style()
-		faint.Color = faded(lineColours[c.number%len(lineColours)])
+		faint.Color = faded(c.colour())
 		v.stroke(faint, pieces...)
 		v.stroke(c.style(), c.runs(v, func(i int) bool { return !c.doubted(c.x[i]) })...)
 	} else if !c.scatter {

@@ -32,6 +32,7 @@ type panel struct {
 	layers   []func(view) // drawn in order, under the curves
 	curves   []*curve
 	slopes   []float64
+	widens   bool     // a curve that another would hide is drawn wider
 	note     string   // why there is nothing to see
 	warnings []string // of the solutions that the data come from
 
@@ -124,6 +125,7 @@ func (p *panel) fit() {
 	}
 	x, y = x.usable(logX).limited(p.xLimits, logX), y.usable(logY).limited(p.yLimits, logY)
 	p.plot.X.Min, p.plot.X.Max, p.plot.Y.Min, p.plot.Y.Max = x.lo, x.hi, y.lo, y.hi
+	p.widenHidden()
 }
 
 // view is the box between the axes, on a canvas.

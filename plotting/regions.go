@@ -27,7 +27,7 @@ func (p *panel) regionColours(m *mesh.Mesh) (colours []color.RGBA) {
 		}
 		c := p.add(name, nil, nil)
 		c.width, c.pale = 8, true
-		regions = append(regions, region{triangles, faded(lineColours[c.number%len(lineColours)])})
+		regions = append(regions, region{triangles, faded(c.colour())})
 	}
 	if regions != nil {
 		colours = slices.Repeat([]color.RGBA{{255, 255, 255, 255}}, m.NumTriangles())
