@@ -123,7 +123,7 @@ func warnings(all []*sequence) []string {
 					k = &kind{text, r, map[*run]bool{}}
 					kinds, byWords[words] = append(kinds, k), k
 				}
-				if k.runs[r] = true; r.size() > k.finest.size() {
+				if k.runs[r] = true; r.finerThan(k.finest) {
 					k.text, k.finest = text, r
 				}
 			}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"sync"
@@ -46,6 +47,13 @@ func (r *run) noFinerThan(other *run) bool {
 	a, b := r.method, other.method
 	return a.Element == b.Element && a.Time.Order() == b.Time.Order() &&
 		a.Mesh.NumTriangles() <= b.Mesh.NumTriangles() && a.Time.Steps() <= b.Time.Steps()
+}
+
+// finerThan orders runs by their size, and those of one size by their steps. No
+// steps, which is exact in time, is finer than any number of them.
+func (r *run) finerThan(other *run) bool {
+	steps := func(r *run) int { return cmp.Or(r.method.Time.Steps(), math.MaxInt) }
+	return cmp.Or(cmp.Compare(r.size(), other.size()), cmp.Compare(steps(r), steps(other))) > 0
 }
 
 // size is roughly proportional to the memory and the time of the solve.

@@ -161,6 +161,18 @@ func TestWarningsOfOneKindAreMerged(t *testing.T) {
 	}
 }
 
+func TestAWarningInATimeStudyNamesTheFinestSolve(t *testing.T) {
+	problem, _ := mode(0.5)
+	problem.Potential = func(x, y float64) float64 { return 1e15 }
+	coarsest := square(2, fpk.RT1, fpk.BackwardEuler(5))
+	for _, finest := range []fpk.Method{square(2, fpk.RT1, fpk.ExactInTime()), square(2, fpk.RT1, fpk.BackwardEuler(80))} {
+		table := fpk.Must(study.Time(problem, coarsest, 2, study.Reference(finest)))
+		if !noted(table, strings.TrimSuffix(finest.Time.String(), "()")+": ") {
+			t.Errorf("want the warning of %v in\n%v", finest.Time, table)
+		}
+	}
+}
+
 func TestAStudyKeepsItsMeshes(t *testing.T) {
 	problem, _ := mode(0.5)
 	fixed := square(2, fpk.RT1, fpk.ExactInTime())
