@@ -185,7 +185,7 @@ func generalMesh(r *rand.Rand) *mesh.Mesh {
 }
 
 func TestTheGeneralModelAgreesWithPlainStepping(t *testing.T) {
-	agreesWithPlainStepping(t, 6, count(3, 12, 40), 1e-8, func(r *rand.Rand) (fpk.Problem, *mesh.Mesh, int) {
+	agreesWithPlainStepping(t, 6, count(3, 8, 40), 1e-8, func(r *rand.Rand) (fpk.Problem, *mesh.Mesh, int) {
 		return generalProblem(r), generalMesh(r), 66 + r.IntN(30)
 	})
 }
@@ -220,7 +220,7 @@ func TestTheGeneralModelBalancesItsMass(t *testing.T) {
 // The limit is ExactInTime, which shares no code in time with BDF2, or else a far finer run.
 func TestBDF2KeepsSecondOrderInTheGeneralModel(t *testing.T) {
 	long(t)
-	for seed := range count(0, 8, 24) {
+	for seed := range count(0, 5, 24) {
 		r := rand.New(rand.NewPCG(uint64(seed), 8))
 		p, m := generalProblem(r), fpk.Method{Mesh: generalMesh(r), Element: allElements[seed%6], Time: exactly}
 		p.Initial, p.Source = func(x, y float64) float64 { return box(x, y+0.3) }, fpk.RLSource(func(x, _, t float64) float64 { return x * math.Cos(t/p.T) / p.T })

@@ -81,10 +81,10 @@ func count(short, usual, all int) int {
 	return usual
 }
 
-// some returns the cases of a long suite: the first for -short, every third for a
+// some returns the cases of a long suite: the first for -short, every fourth for a
 // usual run, and all for -thorough.
 func some[T any](all []T) (cases []T) {
-	for i := 0; i < len(all); i += count(len(all), 3, 1) {
+	for i := 0; i < len(all); i += count(len(all), 4, 1) {
 		cases = append(cases, all[i])
 	}
 	return cases

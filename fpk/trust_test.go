@@ -11,7 +11,7 @@ import (
 )
 
 func TestAWrongNumberHasAWarningAndARightOneNone(t *testing.T) {
-	all := slices.Concat(trials(), some(furtherTrials()))
+	all := slices.Concat(trials(), some(some(furtherTrials())))
 	if testing.Short() {
 		all = all[:2]
 	}

@@ -56,6 +56,9 @@ func atanh(x complex128) complex128 {
 // t = +Inf it is what decay alone contributes.
 func (s Symbol) Rate(t float64) float64 { return real(s.At(complex(1/t, 0))) }
 
+// Order returns the power of s that ψ acts like at the time t.
+func (s Symbol) Order(t float64) float64 { return math.Log2(s.Rate(t/2) / s.Rate(t)) }
+
 // Undecayed returns φ.
 func (s Symbol) Undecayed() Symbol {
 	s.Decay = 0

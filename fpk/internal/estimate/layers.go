@@ -20,7 +20,7 @@ func width(s hybrid.Scales, rate float64) float64 { return math.Sqrt(s.Kappa / (
 func fading(r *discrete.Run, t float64) func(lambda float64) float64 {
 	symbol := r.Problem.Symbol.Undecayed()
 	rate, survives := symbol.Rate(t), math.Exp(-r.Problem.Symbol.Decay*t)
-	tail := math.Gamma(max(1-math.Log2(symbol.Rate(t/2)/rate), 1e-9))
+	tail := math.Gamma(max(1-symbol.Order(t), 1e-9))
 	return func(lambda float64) float64 {
 		if t == 0 {
 			return 1

@@ -74,19 +74,26 @@ type Time interface {
 
 // rates are the sizes that L must have to matter at the first time that is to be
 // right, and at the last, with and without decay.
-type rates struct{ fastest, slowest, undecayed float64 }
+type rates struct {
+	fastest, slowest, undecayed float64
+	order                       float64 // the higher of those that the memory has at the two times
+}
 
 func ratesOf(symbol clock.Symbol, first, last float64) rates {
-	return rates{symbol.Rate(first), symbol.Rate(last), symbol.Undecayed().Rate(last)}
+	phi := symbol.Undecayed()
+	return rates{symbol.Rate(first), symbol.Rate(last), phi.Rate(last), max(phi.Order(first), phi.Order(last))}
 }
 
 // shift is near the geometric mean of the fastest rate that the scheme resolves and
 // the slowest that matters. A far smaller one than L's own rates would gain
 // nothing, and cost accuracy if L is singular.
 func (p Problem) shift() float64 {
-	const above, below = 1.4, 40 // found by trial
-	r := p.Time.rates()
-	return max(above*math.Sqrt(r.fastest)*math.Sqrt(r.undecayed+min(p.SlowRate, r.fastest)), p.SlowRate/below)
+	const above, lowOrder, below = 1.4, 0.55, 40 // found by trial
+	r, factor := p.Time.rates(), above
+	if p.SlowRate > r.undecayed { // the slow modes are then relaxing, and a long memory keeps them in play
+		factor *= max(r.order, lowOrder)
+	}
+	return max(factor*math.Sqrt(r.fastest)*math.Sqrt(r.undecayed+min(p.SlowRate, r.fastest)), p.SlowRate/below)
 }
 
 // MemoryError says that a run needs more bytes than it may have.

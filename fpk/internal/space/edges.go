@@ -24,13 +24,22 @@ var toEnds = sync.OnceValue(func() (weights [][2]float64) {
 	return weights
 })
 
+// atNodes holds the Legendre polynomials at those nodes.
+var atNodes = sync.OnceValue(func() [][element.MaxEdge]float64 {
+	values := make([][element.MaxEdge]float64, len(element.EdgeNodes))
+	for q, a := range element.EdgeNodes {
+		element.Legendre(a, values[q][:])
+	}
+	return values
+})
+
 // ProjectOnEdges writes the first n Legendre coefficients of f along each
 // edge, in the edge's own direction, to dst. It halves a stretch on which the
 // Gauss points do not predict the values at the ends, as across a jump. Each
 // edge is first cut into the given number of pieces.
 func ProjectOnEdges(m *mesh.Mesh, edges []int, n, pieces int, f func(x, y float64) float64, dst []float64) (err error) {
 	const maxSplits = 64 // for each edge: enough for two jumps, and a bound for noise
-	ends, largest := toEnds(), 0.0
+	ends, whole, largest := toEnds(), atNodes(), 0.0
 	var stretches [][2]float64
 	for i, edge := range edges {
 		from, to := m.Point(m.Edge(edge)[0]), m.Point(m.Edge(edge)[1])
@@ -55,7 +64,9 @@ func ProjectOnEdges(m *mesh.Mesh, edges []int, n, pieces int, f func(x, y float6
 			for q, a := range element.EdgeNodes {
 				v := value(start + a*length)
 				first, last = first-ends[q][0]*v, last-ends[q][1]*v
-				element.Legendre(start+a*length, legendre[:n])
+				if legendre = whole[q]; length < 1 {
+					element.Legendre(start+a*length, legendre[:n])
+				}
 				for j := range n {
 					sums[j] += length * element.EdgeWeights[q] * v * legendre[j]
 				}
