@@ -46,10 +46,13 @@ func ProjectOnEdges(m *mesh.Mesh, edges []int, n, pieces int, f func(x, y float6
 		value := func(a float64) float64 {
 			x, y := from.X+a*(to.X-from.X), from.Y+a*(to.Y-from.Y)
 			v := f(x, y)
-			if !float.Finite(v) && err == nil {
-				err = NotFinite{v, x, y}
+			if size := math.Abs(v); !(size <= largest) {
+				if float.Finite(v) {
+					largest = size
+				} else if err == nil {
+					err = NotFinite{v, x, y}
+				}
 			}
-			largest = max(largest, math.Abs(v))
 			return v
 		}
 		var total [element.MaxEdge]float64
@@ -64,12 +67,13 @@ func ProjectOnEdges(m *mesh.Mesh, edges []int, n, pieces int, f func(x, y float6
 			for q, a := range element.EdgeNodes {
 				v := value(start + a*length)
 				first, last = first-ends[q][0]*v, last-ends[q][1]*v
-				if legendre = whole[q]; length < 1 {
-					element.Legendre(start+a*length, legendre[:n])
+				at := &whole[q]
+				if length < 1 {
+					element.Legendre(start+a*length, legendre[:])
+					at = &legendre
 				}
-				for j := range n {
-					sums[j] += length * element.EdgeWeights[q] * v * legendre[j]
-				}
+				v *= length * element.EdgeWeights[q]
+				sums[0], sums[1], sums[2] = sums[0]+v*at[0], sums[1]+v*at[1], sums[2]+v*at[2]
 			}
 			if (math.Abs(first)+math.Abs(last))*length > 1e-7*largest && len(stretches) < pieces-1+2*maxSplits {
 				stretches = append(stretches, [2]float64{start, length / 2}, [2]float64{start + length/2, length / 2})

@@ -23,12 +23,17 @@ func Combine(scale float64, weights []float64, vectors [][]float64, dst []float6
 	})
 }
 
-// Dots returns the inner products of x with the vectors.
-func Dots(vectors [][]float64, x []float64) []float64 {
+// dotsAfter takes a combination of the vectors from x, unless the weights are nil,
+// and returns the inner products of what is left with them. Each stretch of the
+// vectors is then read from memory only once.
+func dotsAfter(weights []float64, vectors [][]float64, x []float64) []float64 {
 	n := len(vectors)
 	pieces := make([]float64, (parallel.Pieces(len(x), Stretch)+1)*n)
 	parallel.Do(len(x), Stretch, func(lo, hi int) {
-		for i, v := range vectors {
+		for i, weight := range weights {
+			dense.Axpy(-weight, vectors[i][lo:hi], x[lo:hi])
+		}
+		for i, v := range slices.Backward(vectors) {
 			pieces[(lo/Stretch+1)*n+i] = dense.Dot(x[lo:hi], v[lo:hi])
 		}
 	})
@@ -42,9 +47,8 @@ func Dots(vectors [][]float64, x []float64) []float64 {
 // returns the coordinates of that part. A second pass removes the round-off of
 // the first.
 func Orthogonalize(vectors [][]float64, x []float64) []float64 {
-	first := Dots(vectors, x)
-	Combine(-1, first, vectors, x)
-	second := Dots(vectors, x)
+	first := dotsAfter(nil, vectors, x)
+	second := dotsAfter(first, vectors, x)
 	Combine(-1, second, vectors, x)
 	dense.Axpy(1, second, first)
 	return first
