@@ -45,7 +45,7 @@ func TestDoubtfulRunsGetWarnings(t *testing.T) {
 		{"", func(p P, _ M) { p.Diffusivity = func(x, _ float64) float64 { return 1 + 1e6*indicator(x > 0.75) } }},
 		{"", func(p P, _ M) { p.Alpha, p.T, p.Boundary = 1, 1e16, closed }},
 		{"", func(p P, m M) { barrier(p, m, 8) }},
-		{"u at t = 0.5 is about 9% off|mesh is too coarse|(0.542, 0.458)|Tolerance", func(p P, _ M) { p.Initial, p.PointMasses = nil, []fpk.PointMass{{X: 0.5, Y: 0.5, Mass: 1}} }},
+		{"u at t = 0.5 is about 9% off|mesh is too coarse|0.542|0.458|Tolerance", func(p P, _ M) { p.Initial, p.PointMasses = nil, []fpk.PointMass{{X: 0.5, Y: 0.5, Mass: 1}} }},
 		{"about 20% off|finer mesh", func(p P, m M) { p.Alpha, p.T, p.Initial, m.Element = 1, 1e-3, box, fpk.RT0 }},
 		{"steps are too long. Take more steps", func(p P, m M) { p.Alpha, p.T, m.Element = 1, 0.2, fpk.RT2 }},
 		{"mesh is too coarse|and the time steps are too long|finer mesh and more steps", func(p P, m M) { p.Alpha, p.T, m.Element = 1, 0.2, fpk.RT0 }},
