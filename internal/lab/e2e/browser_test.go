@@ -108,11 +108,7 @@ func findBrowser(t *testing.T) string {
 			return path
 		}
 	}
-	const message = "no browser: install Chromium, or set FPKLAB_BROWSER to its path"
-	if os.Getenv("FPKLAB_REQUIRE_BROWSER") != "" {
-		t.Fatal(message)
-	}
-	t.Skip(message)
+	t.Fatal("no browser: install Chromium, or set FPKLAB_BROWSER to its path")
 	return ""
 }
 

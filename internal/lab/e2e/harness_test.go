@@ -30,8 +30,8 @@ func must[T any](v T, err error) T {
 }
 
 func slow(t *testing.T) {
-	if testing.Short() {
-		t.Skip("builds the program and sets up JupyterLab")
+	if testing.Short() || os.Getenv("FPKLAB_E2E") == "" {
+		t.Skip("builds the program and sets up JupyterLab, which takes minutes; set FPKLAB_E2E=1")
 	}
 	t.Parallel()
 	// go test reuses a result until a file that the test itself opened changes.
