@@ -22,8 +22,10 @@ func limitAtZero(nu float64, f func(float64) float64, start float64) (float64, e
 			powers[k-1] = math.Log2(d[k-1] / d[k])
 		}
 	}
-	p, pError := extrapolate(powers)
-	c, cError := extrapolate(quotients)
+	// Each d is rounded as its f is. Neighbours often round alike, so that does not show.
+	rounding := func(k int) float64 { return 1e-16 * math.Abs((start+d[k])/d[k]) }
+	p, pError := extrapolate(powers, func(k int) float64 { return rounding(k + 1) })
+	c, cError := extrapolate(quotients, func(k int) float64 { return rounding(k) * math.Abs(quotients[k]) })
 	lastPower, last := powers[len(powers)-1], math.Abs(quotients[len(d)-1])
 	margin := max(100*pError, 1e-6)
 	hasPower := pError < 1e-3 && math.Abs(p-lastPower) < 0.25
@@ -34,12 +36,14 @@ func limitAtZero(nu float64, f func(float64) float64, start float64) (float64, e
 	if hasPower && math.Abs(p+nu) > margin && math.Abs(c) > 0.99*last && math.Abs(c) < 1.01*last {
 		hasFactor = false
 	}
+	// Quotients that have yet to turn upward also extrapolate to 0, but p shows that they will.
+	fades := converges && math.Abs(c)+cError < 1e-4*last && !(hasPower && p+nu < -3*pError-1e-6)
 	switch {
 	case nu > 0 && hasPower && p < -1+margin:
 		return 0, errNotIntegrable
 	case hasFactor:
 		return c * math.Gamma(1-nu), nil
-	case hasPower && p+nu > margin, converges && math.Abs(c)+cError < 1e-4*last:
+	case hasPower && p+nu > margin, fades:
 		return 0, nil
 	case !hasPower && lastPower > 1.5: // too steep to leave the samples that an extrapolation needs
 		return 0, nil
@@ -122,22 +126,20 @@ func roughness(f func(float64) float64, t float64) (noise float64) {
 // an estimate of its error. Late terms are the noisiest and early ones the
 // furthest from the limit, so it tries many stretches, from the last backward,
 // and takes a better result if that agrees with what the later terms gave.
-func extrapolate(s []float64) (limit, estimate float64) {
+func extrapolate(s []float64, noise func(k int) float64) (limit, estimate float64) {
 	const shifts = 4
 	limit, estimate = math.NaN(), math.Inf(1)
 	for end := len(s) - 1; end >= 0 && estimate > 1e-14*math.Abs(s[len(s)-1]); end -= 1 + len(s)/16 {
-		best, least := limit, math.Inf(1)
+		before, allowed := limit, 100*estimate
 		for stride := 1; (shifts+1)*stride <= end; stride *= 2 {
 			var terms []float64
 			for i := max(end%stride, end-(shifts+11)*stride); i <= end; i += stride {
 				terms = append(terms, s[i])
 			}
-			if value, spread := wynn(terms, shifts); spread < least {
-				best, least = value, spread
+			value, spread := wynn(terms, shifts)
+			if spread = max(spread, noise(end)); spread < estimate && !(math.Abs(value-before) > allowed) {
+				limit, estimate = value, spread
 			}
-		}
-		if least < estimate && !(math.Abs(best-limit) > 100*estimate) {
-			limit, estimate = best, least
 		}
 	}
 	return limit, estimate
