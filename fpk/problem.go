@@ -10,7 +10,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/clock"
 	"github.com/fpklab/fpklab/fpk/internal/model"
 	"github.com/fpklab/fpklab/fpk/mesh"
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 // Problem is the equation ∂^α u + div(-κ grad u + F u) = f for 0 < t ≤ T, with

@@ -8,7 +8,7 @@ import (
 
 	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/fpk/mesh"
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 func validateProjection(m *mesh.Mesh, e Element, missing bool) error {

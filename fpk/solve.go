@@ -12,7 +12,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/estimate"
 	"github.com/fpklab/fpklab/fpk/internal/model"
 	"github.com/fpklab/fpklab/fpk/internal/space"
-	"github.com/fpklab/fpklab/internal/progress"
+	"github.com/fpklab/fpklab/internal/util/progress"
 )
 
 // Solve solves the problem by the method. The initial value is the L²

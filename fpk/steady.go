@@ -7,7 +7,7 @@ import (
 
 	"github.com/fpklab/fpklab/fpk/internal/discrete"
 	"github.com/fpklab/fpklab/fpk/internal/estimate"
-	"github.com/fpklab/fpklab/internal/progress"
+	"github.com/fpklab/fpklab/internal/util/progress"
 )
 
 // SteadyState returns the state that the solution tends to as t goes to

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 	"github.com/fpklab/fpklab/plotting/internal/bitmap"
 	"github.com/fpklab/fpklab/plotting/internal/notebook"
 )

@@ -14,7 +14,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 	"github.com/fpklab/fpklab/plotting/internal/notebook"
 )
 

@@ -11,7 +11,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/fpklab/fpklab/internal/progress"
+	"github.com/fpklab/fpklab/internal/util/progress"
 	"github.com/fpklab/fpklab/plotting/internal/notebook"
 )
 

@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/fpklab/fpklab/internal/progress"
+	"github.com/fpklab/fpklab/internal/util/progress"
 	"github.com/fpklab/fpklab/plotting/internal/notebook"
 )
 

@@ -16,7 +16,7 @@ import (
 	"gonum.org/v1/plot/vg/vgsvg"
 
 	"github.com/fpklab/fpklab/fpk/export"
-	"github.com/fpklab/fpklab/internal/safefile"
+	"github.com/fpklab/fpklab/internal/util/safefile"
 	"github.com/fpklab/fpklab/plotting/internal/bitmap"
 	"github.com/fpklab/fpklab/plotting/internal/pdf"
 )

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/fpklab/fpklab/fpk/mesh"
-	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // surface is a function on each triangle of a mesh. It may jump between them.

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/fpklab/fpklab/internal/parallel"
-	"github.com/fpklab/fpklab/internal/progress"
+	"github.com/fpklab/fpklab/internal/util/parallel"
+	"github.com/fpklab/fpklab/internal/util/progress"
 	"github.com/fpklab/fpklab/plotting/internal/notebook"
 )
 

@@ -11,8 +11,8 @@ import (
 	"strconv"
 
 	"github.com/fpklab/fpklab/fpk"
-	"github.com/fpklab/fpklab/internal/safefile"
-	"github.com/fpklab/fpklab/internal/safetext"
+	"github.com/fpklab/fpklab/internal/util/safefile"
+	"github.com/fpklab/fpklab/internal/util/safetext"
 )
 
 // CSV writes quantities against time: a column "t", then one for each series

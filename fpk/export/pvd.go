@@ -12,8 +12,8 @@ import (
 	"unicode"
 
 	"github.com/fpklab/fpklab/fpk"
-	"github.com/fpklab/fpklab/internal/progress"
-	"github.com/fpklab/fpklab/internal/safefile"
+	"github.com/fpklab/fpklab/internal/util/progress"
+	"github.com/fpklab/fpklab/internal/util/safefile"
 )
 
 const defaultFrames, maxFrames = 21, 10_000

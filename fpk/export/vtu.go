@@ -14,8 +14,8 @@ import (
 	"sync"
 
 	"github.com/fpklab/fpklab/fpk"
-	"github.com/fpklab/fpklab/internal/parallel"
-	"github.com/fpklab/fpklab/internal/safefile"
+	"github.com/fpklab/fpklab/internal/util/parallel"
+	"github.com/fpklab/fpklab/internal/util/safefile"
 )
 
 // VTU writes a state as a VTK unstructured grid, which ParaView and meshio

@@ -12,7 +12,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/export"
 	"github.com/fpklab/fpklab/fpk/internal/table"
 	"github.com/fpklab/fpklab/fpk/study"
-	"github.com/fpklab/fpklab/internal/safetext"
+	"github.com/fpklab/fpklab/internal/util/safetext"
 )
 
 // Comparison is a table of fits, with a row for each. plotting.Show draws their

@@ -11,7 +11,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/estimate"
 	"github.com/fpklab/fpklab/fpk/internal/table"
 	"github.com/fpklab/fpklab/fpk/study"
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 // rounded writes a value down to the second digit of its error.

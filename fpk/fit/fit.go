@@ -11,7 +11,7 @@ import (
 	"fmt"
 
 	"github.com/fpklab/fpklab/fpk"
-	"github.com/fpklab/fpklab/internal/progress"
+	"github.com/fpklab/fpklab/internal/util/progress"
 )
 
 // Model gives the series that is to match the data. It is read at the data's times,

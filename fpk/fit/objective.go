@@ -9,7 +9,7 @@ import (
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/fit/internal/search"
 	"github.com/fpklab/fpklab/fpk/internal/estimate"
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 // objective compares models with their data. Its vectors have the rows of all curves,

@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/fpklab/fpklab/fpk/fit/internal/search"
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 // Parameter is a number that a model reads by its name.

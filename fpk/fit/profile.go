@@ -12,8 +12,8 @@ import (
 
 	"github.com/fpklab/fpklab/fpk/fit/internal/search"
 	"github.com/fpklab/fpklab/fpk/study"
-	"github.com/fpklab/fpklab/internal/float"
-	"github.com/fpklab/fpklab/internal/progress"
+	"github.com/fpklab/fpklab/internal/util/float"
+	"github.com/fpklab/fpklab/internal/util/progress"
 )
 
 // Profile is a 95% confidence interval that need not be symmetric. It holds the

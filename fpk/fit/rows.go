@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk"
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 // row is one measurement. Its bar is 1 if none was given.

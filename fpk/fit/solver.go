@@ -9,7 +9,7 @@ import (
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/internal/curve"
 	"github.com/fpklab/fpklab/fpk/internal/estimate"
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 var errCopied = errors.New("the model's series is not one that a solution gave; to scale or shift that, change its Values in place")

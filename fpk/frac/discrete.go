@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 	"gonum.org/v1/gonum/dsp/fourier"
 )
 

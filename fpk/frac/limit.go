@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 // limitAtZero returns the limit of I^nu (f - start) as t goes to 0. If f - start

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 // maxIntegralOrder keeps Γ(order) and the kernel within the range of a float64.

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 // ByRegion returns the function that has the given value in each region, for a

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fpklab/fpklab/internal/progress"
+	"github.com/fpklab/fpklab/internal/util/progress"
 )
 
 // leastSine is the sine of the least angle of a well-shaped triangle, 28°.

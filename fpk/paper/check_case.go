@@ -8,8 +8,8 @@ import (
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/paper/internal/exact"
 	"github.com/fpklab/fpklab/fpk/paper/internal/sine"
-	"github.com/fpklab/fpklab/internal/parallel"
-	"github.com/fpklab/fpklab/internal/progress"
+	"github.com/fpklab/fpklab/internal/util/parallel"
+	"github.com/fpklab/fpklab/internal/util/progress"
 )
 
 // The checks measure time by s = t^α, the square of the distance over which the

@@ -9,7 +9,7 @@ import (
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/paper/internal/graded"
 	"github.com/fpklab/fpklab/fpk/study"
-	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // CheckLemma3 checks the integral bound on the distance between the fluxes of

@@ -8,7 +8,7 @@ import (
 
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/mesh"
-	"github.com/fpklab/fpklab/internal/progress"
+	"github.com/fpklab/fpklab/internal/util/progress"
 )
 
 // CheckOptions chooses the problem on which a statement is checked. The zero

@@ -9,7 +9,7 @@ import (
 	"sync"
 
 	"github.com/fpklab/fpklab/fpk/study"
-	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // Report computes the paper's tables, its figure, the variants of Tables 3 and

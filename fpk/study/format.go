@@ -8,7 +8,7 @@ import (
 
 	"github.com/fpklab/fpklab/fpk/export"
 	"github.com/fpklab/fpklab/fpk/internal/table"
-	"github.com/fpklab/fpklab/internal/safetext"
+	"github.com/fpklab/fpklab/internal/util/safetext"
 )
 
 func (t *Table) text() table.Table {

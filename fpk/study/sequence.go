@@ -9,8 +9,8 @@ import (
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/fpk/mesh"
-	"github.com/fpklab/fpklab/internal/parallel"
-	"github.com/fpklab/fpklab/internal/progress"
+	"github.com/fpklab/fpklab/internal/util/parallel"
+	"github.com/fpklab/fpklab/internal/util/progress"
 )
 
 var quantities = [...]string{"u", "flux"}

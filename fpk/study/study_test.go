@@ -15,7 +15,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/frac"
 	"github.com/fpklab/fpklab/fpk/mesh"
 	"github.com/fpklab/fpklab/fpk/study"
-	"github.com/fpklab/fpklab/internal/progress"
+	"github.com/fpklab/fpklab/internal/util/progress"
 )
 
 const (

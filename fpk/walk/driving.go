@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk/mesh"
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 // driving is a force that changes with time, and the steps that resolve it.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/mesh"
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 // Estimate is a quantity at the recorded times, with its sampling error.

@@ -10,8 +10,8 @@ import (
 
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/mesh"
-	"github.com/fpklab/fpklab/internal/float"
-	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/util/float"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // patch is a triangle of the mesh or a part of one. On an interval it is a segment

@@ -23,8 +23,8 @@ import (
 
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/mesh"
-	"github.com/fpklab/fpklab/internal/parallel"
-	"github.com/fpklab/fpklab/internal/progress"
+	"github.com/fpklab/fpklab/internal/util/parallel"
+	"github.com/fpklab/fpklab/internal/util/progress"
 )
 
 // Method says how to simulate a problem. Only Mesh is required.

@@ -26,7 +26,7 @@ import (
 	"sync"
 
 	"github.com/fpklab/fpklab/internal/lab/kernel"
-	"github.com/fpklab/fpklab/internal/safefile"
+	"github.com/fpklab/fpklab/internal/util/safefile"
 )
 
 //go:embed assets/tools.mod assets/tools.sum assets/*.txt assets/*.py assets/*.json

@@ -3,7 +3,7 @@ package curve
 import (
 	"math"
 
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 // Affine is a change of unit and of zero.

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 // Curve is a quantity at increasing times.

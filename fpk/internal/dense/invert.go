@@ -3,7 +3,7 @@ package dense
 import (
 	"math"
 
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 // Invert replaces the row-major n×n matrix a, n ≤ 32, by its inverse, and

@@ -3,7 +3,7 @@ package dense
 import (
 	"math"
 
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 // Norm returns the Euclidean length of x, without overflow or underflow.

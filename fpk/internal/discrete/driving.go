@@ -12,7 +12,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/sampling"
 	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/fpk/mesh"
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 const drivingName = "Problem.Driving"

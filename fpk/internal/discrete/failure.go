@@ -10,7 +10,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/hybrid"
 	"github.com/fpklab/fpklab/fpk/internal/reduced"
 	"github.com/fpklab/fpklab/fpk/internal/sampling"
-	"github.com/fpklab/fpklab/internal/memory"
+	"github.com/fpklab/fpklab/internal/util/memory"
 )
 
 // reserve counts memory against the limit.

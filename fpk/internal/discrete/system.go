@@ -16,7 +16,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/reduced"
 	"github.com/fpklab/fpklab/fpk/internal/sampling"
 	"github.com/fpklab/fpklab/fpk/internal/space"
-	"github.com/fpklab/fpklab/internal/memory"
+	"github.com/fpklab/fpklab/internal/util/memory"
 )
 
 // System is a problem after discretisation in space.

@@ -11,7 +11,7 @@ import (
 
 	"github.com/fpklab/fpklab/fpk/internal/adapt"
 	"github.com/fpklab/fpklab/fpk/internal/discrete"
-	"github.com/fpklab/fpklab/internal/progress"
+	"github.com/fpklab/fpklab/internal/util/progress"
 )
 
 // Check holds the runs against which one run is measured. Each is solved when it

@@ -8,7 +8,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/hybrid"
 	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/fpk/mesh"
-	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // width returns how far diffusion has spread by time t on a triangle, given the

@@ -16,8 +16,8 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/sampling"
 	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/fpk/mesh"
-	"github.com/fpklab/fpklab/internal/memory"
-	"github.com/fpklab/fpklab/internal/progress"
+	"github.com/fpklab/fpklab/internal/util/memory"
+	"github.com/fpklab/fpklab/internal/util/progress"
 )
 
 const (

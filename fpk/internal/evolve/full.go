@@ -8,7 +8,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/reduced"
 	"github.com/fpklab/fpklab/fpk/internal/sampling"
-	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // piece is the width of a history that stays in the cache.

@@ -10,7 +10,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/element"
 	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/fpk/mesh"
-	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // Spec describes an operator.

@@ -19,7 +19,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/element"
 	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/fpk/mesh"
-	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // grain is the number of triangles in one piece of parallel work.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/element"
-	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // residual leaves the defect of the balance equation in r.defect and the jumps

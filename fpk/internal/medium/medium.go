@@ -10,7 +10,7 @@ import (
 
 	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/fpk/mesh"
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 // Medium holds the coefficients of a problem, any of which may be nil, on a mesh.

@@ -8,7 +8,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/element"
 	"github.com/fpklab/fpklab/fpk/internal/hybrid"
 	"github.com/fpklab/fpklab/fpk/internal/space"
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 // Values evaluates all coefficients but the potential at the nodes of a triangle.

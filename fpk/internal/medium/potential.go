@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/fpklab/fpklab/fpk/internal/space"
-	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // gradient returns that of the potential, by central differences of fourth order

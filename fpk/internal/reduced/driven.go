@@ -10,8 +10,8 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/sampling"
 	"github.com/fpklab/fpklab/fpk/internal/vectors"
-	"github.com/fpklab/fpklab/internal/float"
-	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/util/float"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // Coupling is how a change of L acts: as a constraint, which is linear in a part of

@@ -6,7 +6,7 @@ import (
 
 	"github.com/fpklab/fpklab/fpk/internal/clock"
 	"github.com/fpklab/fpklab/fpk/internal/sampling"
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 // roundOff is the error that any step may have, relative to the data up to then.

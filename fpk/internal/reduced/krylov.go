@@ -8,8 +8,8 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/sampling"
 	"github.com/fpklab/fpklab/fpk/internal/vectors"
-	"github.com/fpklab/fpklab/internal/float"
-	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/util/float"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // term is a vector driven by a scalar signal, with its Krylov space.

@@ -12,8 +12,8 @@ import (
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
-	"github.com/fpklab/fpklab/internal/float"
-	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/util/float"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // Tracks returns at most count tracks, spread evenly over the data's domain, and

@@ -6,7 +6,7 @@ import (
 
 	"github.com/fpklab/fpklab/fpk/internal/element"
 	"github.com/fpklab/fpklab/fpk/mesh"
-	"github.com/fpklab/fpklab/internal/float"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 // toEnds holds, for each node of the rule on an edge, its Lagrange polynomial

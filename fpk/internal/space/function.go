@@ -10,8 +10,8 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/element"
 	"github.com/fpklab/fpklab/fpk/mesh"
-	"github.com/fpklab/fpklab/internal/float"
-	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/util/float"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // grain is the number of triangles in one piece of parallel work.

@@ -3,7 +3,7 @@ package sparse
 import (
 	"context"
 
-	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 const (

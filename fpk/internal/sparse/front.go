@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
-	"github.com/fpklab/fpklab/internal/float"
-	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/util/float"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // ErrSingular is wrapped by the error for a zero or non-finite pivot.

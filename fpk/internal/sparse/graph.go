@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/fpklab/fpklab/internal/float"
-	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/util/float"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // directions are the normals of the straight cuts that are tried.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
-	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // Right-hand sides go through the factors in groups of at most maxWidth, since

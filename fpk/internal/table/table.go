@@ -11,7 +11,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/fpklab/fpklab/internal/safefile"
+	"github.com/fpklab/fpklab/internal/util/safefile"
 )
 
 // Table is laid out, and holds plain text.

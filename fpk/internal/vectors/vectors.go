@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
-	"github.com/fpklab/fpklab/internal/parallel"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // Stretch is the number of entries of a long vector in one piece of parallel work.

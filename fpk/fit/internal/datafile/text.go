@@ -13,7 +13,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/fpklab/fpklab/internal/textfile"
+	"github.com/fpklab/fpklab/internal/util/textfile"
 )
 
 // codePages agree on digits, signs and separators, so only names depend on the choice.

@@ -7,7 +7,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/fpklab/fpklab/internal/textfile"
+	"github.com/fpklab/fpklab/internal/util/textfile"
 )
 
 // File is what a mesh file holds. Elements refer to nodes by their place in Nodes.
