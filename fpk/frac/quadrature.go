@@ -3,6 +3,8 @@ package frac
 import (
 	"math"
 	"sync"
+
+	"github.com/fpklab/fpklab/fpk/internal/polynomial"
 )
 
 // degree is that of the polynomial that stands for a function on one panel.
@@ -14,14 +16,6 @@ type series [degree + 1]float64
 // tail estimates how far the polynomial is from the function it interpolates.
 func (c *series) tail() float64 {
 	return max(math.Abs(c[degree]), math.Abs(c[degree-1]), math.Abs(c[degree-2]))
-}
-
-func legendre(x float64) (p series) {
-	p[0], p[1] = 1, x
-	for n := 2; n <= degree; n++ {
-		p[n] = (float64(2*n-1)*x*p[n-1] - float64(n-1)*p[n-2]) / float64(n)
-	}
-	return p
 }
 
 // lobattoPoint is a Gauss-Lobatto point of [-1, 1], with the polynomial that is
@@ -36,10 +30,11 @@ var lobattoPoints = sync.OnceValue(func() []lobattoPoint {
 	points := make([]lobattoPoint, degree+1)
 	for i := range points {
 		x := -math.Cos(math.Pi * float64(i) / degree)
-		p := legendre(x)
+		var p series
+		polynomial.Legendre(x, p[:])
 		for range 8 { // Newton's method for the zeros of (1-x²) P'(x)
 			x -= (x*p[degree] - p[degree-1]) / ((degree + 1) * p[degree])
-			p = legendre(x)
+			polynomial.Legendre(x, p[:])
 		}
 		weight := 1 / (degree * (degree + 1) * p[degree] * p[degree])
 		for n := range degree {

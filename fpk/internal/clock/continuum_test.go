@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
+	"github.com/fpklab/fpklab/fpk/internal/polynomial"
 )
 
 // The integrals of L_i times the derivative of order α of L_k have a closed form, from
@@ -35,7 +36,7 @@ func TestMomentsAreTheirIntegrals(t *testing.T) {
 		var want, values [products]float64
 		for piece := range 200 {
 			for _, node := range gauss(32, float64(piece)/200, float64(piece+1)/200) {
-				polynomials(node.T, values[:], make([]float64, products))
+				polynomial.Orthonormal(node.T, values[:])
 				dense.Axpy(node.Weight*x*math.Exp(-x*node.T), values[:], want[:])
 			}
 		}

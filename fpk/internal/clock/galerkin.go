@@ -5,26 +5,16 @@ import (
 	"sync"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
+	"github.com/fpklab/fpklab/fpk/internal/polynomial"
 )
 
 // Degree is the number of Legendre polynomials on each span of time.
 const Degree = 16
 
-// polynomials writes the orthonormal Legendre polynomials of [0, 1] at x to values,
-// and their derivatives to slopes.
-func polynomials(x float64, values, slopes []float64) {
-	previous, p, slope := 0.0, 1.0, 0.0
-	for k := range values {
-		n, root := float64(k), math.Abs(roots[k])
-		values[k], slopes[k] = root*p, 2*root*slope
-		slope = (n+1)*p + (2*x-1)*slope
-		previous, p = p, ((2*n+1)*(2*x-1)*p-n*previous)/(n+1)
-	}
-}
-
-func legendre(x float64) (values, slopes [Degree]float64) {
-	polynomials(x, values[:], slopes[:])
-	return values, slopes
+// legendre returns the orthonormal Legendre polynomials of [0, 1] at x.
+func legendre(x float64) (values [Degree]float64) {
+	polynomial.Orthonormal(x, values[:])
+	return values
 }
 
 // Expansion is a Gauss rule on [0, 1] with the matrix that takes values at its
@@ -38,7 +28,7 @@ type Expansion struct {
 var Interpolation = sync.OnceValue(func() Expansion {
 	e := Expansion{gauss(Degree, 0, 1), make([]float64, Degree*Degree)}
 	for q, node := range e.Nodes {
-		values, _ := legendre(node.T)
+		values := legendre(node.T)
 		for k, v := range values {
 			e.Matrix[k*Degree+q] = node.Weight * v
 		}
@@ -71,23 +61,25 @@ var upwind = sync.OnceValue(func() *matrix {
 var convolutions = sync.OnceValues(func() (plain, derived []float64) {
 	const size = Degree * Degree
 	plain, derived = make([]float64, products*size), make([]float64, products*size)
-	atZero, _ := legendre(0)
+	atZero := legendre(0)
 	for _, lag := range gauss(products, 0, 1) {
 		var values, slopes matrix
-		atLag, _ := legendre(lag.T)
+		atLag := legendre(lag.T)
 		for i, v := range atLag {
 			dense.Axpy(v, atZero[:], slopes[i*Degree:])
 		}
 		for _, node := range gauss(Degree, lag.T, 1) {
-			test, _ := legendre(node.T)
-			value, slope := legendre(node.T - lag.T)
+			test := legendre(node.T)
+			value := legendre(node.T - lag.T)
+			var slope [Degree]float64
+			polynomial.Slopes(node.T-lag.T, slope[:])
 			for i, v := range test {
 				dense.Axpy(node.Weight*v, value[:], values[i*Degree:])
 				dense.Axpy(node.Weight*v, slope[:], slopes[i*Degree:])
 			}
 		}
 		var kernel [products]float64
-		polynomials(lag.T, kernel[:], make([]float64, products))
+		polynomial.Orthonormal(lag.T, kernel[:])
 		for j, v := range kernel {
 			dense.Axpy(lag.Weight*v, values[:], plain[j*size:])
 			dense.Axpy(lag.Weight*v, slopes[:], derived[j*size:])

@@ -35,7 +35,7 @@ func Restrict(coefficients []float64, start, length float64, inner Span) []float
 	}
 	rule, values, out := Interpolation(), make([]float64, Degree), make([]float64, Degree)
 	for q, node := range rule.Nodes {
-		basis, _ := legendre((inner.Start - start + node.T*inner.Length()) / length)
+		basis := legendre((inner.Start - start + node.T*inner.Length()) / length)
 		values[q] = dense.Dot(basis[:], coefficients)
 	}
 	dense.MulVecAdd(Degree, Degree, 1, rule.Matrix, Degree, values, out)
@@ -59,7 +59,7 @@ func (p Piecewise) find(t float64) (i int, x float64) {
 // At adds the vector at time t to dst.
 func (p Piecewise) At(t float64, dst []float64) {
 	i, x := p.find(t)
-	values, _ := legendre(x)
+	values := legendre(x)
 	dense.MulVecAddT(Degree, p.Width, 1, p.Coefficients[i*Degree*p.Width:], p.Width, values[:], dst)
 }
 

@@ -3,6 +3,8 @@ package element
 import (
 	"math"
 	"testing"
+
+	"github.com/fpklab/fpklab/fpk/internal/polynomial"
 )
 
 func TestRulesIntegrateMonomials(t *testing.T) {
@@ -43,7 +45,7 @@ func TestElementsSatisfyGreensFormula(t *testing.T) {
 				if i < 3*m.Edge { // the normal component is one Legendre polynomial on one edge
 					legendre := make([]float64, m.Edge)
 					for q, x := range EdgeNodes {
-						Legendre(x, legendre)
+						polynomial.Orthonormal(x, legendre)
 						r, s, _, _ := OnEdge(i/m.Edge, x)
 						want += EdgeWeights[q] * legendre[i%m.Edge] * Value(phi, r, s)
 					}

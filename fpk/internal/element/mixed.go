@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
+	"github.com/fpklab/fpklab/fpk/internal/polynomial"
 )
 
 // Upper bounds on the sizes of a Mixed, for arrays on the stack.
@@ -124,7 +125,7 @@ func (m *Mixed) EdgeMoments(w func(r, s float64) (wr, ws float64), dst []float64
 	var legendre [MaxEdge]float64
 	clear(dst[:3*m.Edge])
 	for q, a := range EdgeNodes {
-		Legendre(a, legendre[:m.Edge])
+		polynomial.Orthonormal(a, legendre[:m.Edge])
 		for k := range 3 {
 			r, s, nr, ns := OnEdge(k, a)
 			wr, ws := w(r, s)

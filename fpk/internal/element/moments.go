@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
+	"github.com/fpklab/fpklab/fpk/internal/polynomial"
 )
 
 // Sextics is the dimension of the polynomials of degree 6, which hold the product
@@ -65,7 +66,7 @@ var Traces = sync.OnceValue(func() *[3][MaxEdge][MaxScalar]float64 {
 	var legendre [MaxEdge]float64
 	var phi [MaxScalar]float64
 	for q, a := range EdgeNodes {
-		Legendre(a, legendre[:])
+		polynomial.Orthonormal(a, legendre[:])
 		for k := range traces {
 			r, s, _, _ := OnEdge(k, a)
 			Scalars(r, s, phi[:])

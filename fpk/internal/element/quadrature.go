@@ -59,13 +59,3 @@ func Gauss(n int) (x, w []float64) {
 	quad.Legendre{}.FixedLocations(x, w, 0, 1)
 	return x, w
 }
-
-// Legendre fills dst with the orthonormal Legendre polynomials of [0, 1] at x.
-func Legendre(x float64, dst []float64) {
-	previous, p := 0.0, 1.0
-	for k := range dst {
-		n := float64(k)
-		dst[k] = math.Sqrt(2*n+1) * p
-		previous, p = p, ((2*n+1)*(2*x-1)*p-n*previous)/(n+1)
-	}
-}

@@ -7,6 +7,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/element"
 	"github.com/fpklab/fpklab/fpk/internal/hybrid"
+	"github.com/fpklab/fpklab/fpk/internal/polynomial"
 	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/internal/util/float"
 )
@@ -149,7 +150,7 @@ func (p *Medium) Outflow(edge int) (leak hybrid.Leak, err error) {
 			}
 		}
 		var legendre [element.MaxEdge]float64
-		element.Legendre(along, legendre[:])
+		polynomial.Orthonormal(along, legendre[:])
 		for j, v := range legendre {
 			dense.Axpy(element.EdgeWeights[q]*length*speed*v, legendre[:], leak[j][:])
 		}

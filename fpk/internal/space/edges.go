@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/fpklab/fpklab/fpk/internal/element"
+	"github.com/fpklab/fpklab/fpk/internal/polynomial"
 	"github.com/fpklab/fpklab/fpk/mesh"
 	"github.com/fpklab/fpklab/internal/util/float"
 )
@@ -28,7 +29,7 @@ var toEnds = sync.OnceValue(func() (weights [][2]float64) {
 var atNodes = sync.OnceValue(func() [][element.MaxEdge]float64 {
 	values := make([][element.MaxEdge]float64, len(element.EdgeNodes))
 	for q, a := range element.EdgeNodes {
-		element.Legendre(a, values[q][:])
+		polynomial.Orthonormal(a, values[q][:])
 	}
 	return values
 })
@@ -69,7 +70,7 @@ func ProjectOnEdges(m *mesh.Mesh, edges []int, n, pieces int, f func(x, y float6
 				first, last = first-ends[q][0]*v, last-ends[q][1]*v
 				at := &whole[q]
 				if length < 1 {
-					element.Legendre(start+a*length, legendre[:])
+					polynomial.Orthonormal(start+a*length, legendre[:])
 					at = &legendre
 				}
 				v *= length * element.EdgeWeights[q]

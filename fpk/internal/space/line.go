@@ -7,6 +7,7 @@ import (
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/element"
+	"github.com/fpklab/fpklab/fpk/internal/polynomial"
 	"github.com/fpklab/fpklab/fpk/internal/vectors"
 	"github.com/fpklab/fpklab/fpk/mesh"
 )
@@ -57,7 +58,7 @@ var lineBases = sync.OnceValue(func() (bases [4][]float64) {
 				bases[degree] = append(bases[degree], element.Expand(element.Dim(degree), func(r, s float64) float64 {
 					var values [len(bases)]float64
 					x, _ := Triangle(cell, t).Map(r, s)
-					element.Legendre(x, values[:])
+					polynomial.Orthonormal(x, values[:])
 					return values[j] / math.Sqrt2
 				})...)
 			}
@@ -95,7 +96,7 @@ func lineValue(m *mesh.Mesh, degree int, x float64) (shares []Share) {
 		shape := Triangle(m, t)
 		if along := (x - shape.X) / Extent(m, shape); t == first || math.Abs(along-0.5) < 0.5+touching {
 			legendre, weights := make([]float64, degree+1), make([]float64, n)
-			element.Legendre(along, legendre)
+			polynomial.Orthonormal(along, legendre)
 			dense.MulVecAddT(degree+1, n, 1/math.Sqrt(Extent(m, shape)), lineBases()[degree], n, legendre, weights)
 			shares = append(shares, Share{t * n / 2, weights})
 		}
@@ -117,8 +118,8 @@ func lineGaps(f, g Function, parents []int) []Gap {
 			shape, fine := Triangle(g.Mesh, child), g.onCell(child/2)
 			ratio := shape.Area() / parent.Area()
 			for q, along := range element.EdgeNodes {
-				element.Legendre(along, here[:])
-				element.Legendre((shape.X-parent.X)/Extent(f.Mesh, parent)+ratio*along, there[:])
+				polynomial.Orthonormal(along, here[:])
+				polynomial.Orthonormal((shape.X-parent.X)/Extent(f.Mesh, parent)+ratio*along, there[:])
 				d := dense.Dot(fine[:], here[:]) - math.Sqrt(ratio)*dense.Dot(coarse[:], there[:])
 				dense.Axpy(element.EdgeWeights[q]*math.Sqrt(ratio)*d, there[:f.Degree+1], held[:])
 				whole = math.Hypot(whole, math.Sqrt(element.EdgeWeights[q])*d)
