@@ -254,7 +254,7 @@ for _, f := range []any{fpk.Solve, mesh.UnitSquare, frac.MittagLeffler, export.V
 	plot.New, plotter.NewLine, plotutil.Color, draw.NewCanvas, mat.NewDense, stat.Mean, rand.IntN, cmplx.Abs} {
 	fmt.Println(runtime.FuncForPC(reflect.ValueOf(f).Pointer()).Name())
 }
-fmt.Println(reflect.TypeFor[study.Chart]().PkgPath(), reflect.TypeFor[walk.Result]().PkgPath())`))
+fmt.Println(reflect.TypeFor[study.Table]().PkgPath(), reflect.TypeFor[walk.Result]().PkgPath())`))
 	for _, name := range []string{"fpk.Solve", "fpk/mesh.", "fpk/frac.", "fpk/export.", "plotting.", "fpk/paper.", "fpk/fit.", "fpk/study ", "fpk/walk\n"} {
 		wantAll(t, text, "github.com/fpklab/fpklab/"+name)
 	}

@@ -7,19 +7,19 @@ import (
 
 	"gonum.org/v1/plot"
 
-	"github.com/fpklab/fpklab/fpk/study"
+	"github.com/fpklab/fpklab/fpk/chart"
 )
 
 // Chart draws the curves of a study or a check, or any x and y of your own. On
 // a log-log chart, each reference slope is a triangle beside the curve that
 // comes nearest to it. Curves of one Group share a colour. A curve that a later
 // one would hide is drawn wider, so that both show; dashes hide no solid curve.
-func Chart(chart study.Chart) *Figure {
+func Chart(data chart.Chart) *Figure {
 	p := newPanel()
-	p.label(chart.Title, chart.XLabel, chart.YLabel)
-	p.slopes = slices.Clone(chart.Slopes)
+	p.label(data.Title, data.XLabel, data.YLabel)
+	p.slopes = slices.Clone(data.Slopes)
 	var groups []string // one for each colour in use
-	for _, c := range chart.Curves {
+	for _, c := range data.Curves {
 		added := p.add(c.Label, c.X, c.Y)
 		if added.number = slices.Index(groups, c.Group); added.number < 0 || c.Group == "" {
 			added.number, groups = len(groups), append(groups, c.Group)
@@ -30,12 +30,12 @@ func Chart(chart study.Chart) *Figure {
 			p.note = fmt.Sprintf("curve %q has %d values of x but %d of y", c.Label, len(c.X), len(c.Y))
 		}
 	}
-	if chart.LogX {
+	if data.LogX {
 		p.logarithmic(&p.plot.X)
 	}
-	if chart.LogY {
+	if data.LogY {
 		p.logarithmic(&p.plot.Y)
-	} else if chart.FromZero {
+	} else if data.FromZero {
 		p.yData.include(0)
 		if _, y := p.extent(); y.lo == 0 {
 			p.yLimits.lo = 0

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/fpklab/fpklab/fpk"
+	"github.com/fpklab/fpklab/fpk/chart"
 	"github.com/fpklab/fpklab/fpk/mesh"
-	"github.com/fpklab/fpklab/fpk/study"
 )
 
 // Field draws a field in colour, as it is on each triangle: jumps between
@@ -111,16 +111,16 @@ func Cut(x0, y0, x1, y1 float64, fields ...fpk.Field) *Figure {
 // the vertical axis; otherwise their names make the legend. The parts that a
 // warning puts in doubt are drawn faintly.
 func Curves(series ...fpk.Series) *Figure {
-	chart := study.Chart{XLabel: "t"}
+	data := chart.Chart{XLabel: "t"}
 	alike := len(series) > 0
 	for _, s := range series {
-		chart.Curves = append(chart.Curves, study.Curve{Label: s.Name, X: s.T, Y: s.Values})
+		data.Curves = append(data.Curves, chart.Curve{Label: s.Name, X: s.T, Y: s.Values})
 		alike = alike && s.Name == series[0].Name
 	}
 	if len(series) == 2 && series[0].Name != "" && series[1].Name != "" {
-		chart.Title = capital(series[0].Name) + " and " + series[1].Name
+		data.Title = capital(series[0].Name) + " and " + series[1].Name
 	}
-	f := Chart(chart)
+	f := Chart(data)
 	for i, s := range series {
 		if f.warn(s.Warnings); len(s.Warnings) > 0 {
 			f.each(func(p *panel) { p.curves[i].doubted = s.InDoubt })

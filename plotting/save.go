@@ -15,7 +15,6 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgsvg"
 
-	"github.com/fpklab/fpklab/fpk/export"
 	"github.com/fpklab/fpklab/internal/util/safefile"
 	"github.com/fpklab/fpklab/plotting/internal/bitmap"
 	"github.com/fpklab/fpklab/plotting/internal/pdf"
@@ -29,7 +28,7 @@ import (
 //
 // The write is atomic. Save refuses to replace a file that holds something else
 // unless it is given export.Overwrite.
-func (f *Figure) Save(path string, options ...export.Option) error {
+func (f *Figure) Save(path string, options ...safefile.Option) error {
 	var write func(io.Writer) error
 	format := strings.ToLower(filepath.Ext(path))
 	switch format {
@@ -47,7 +46,7 @@ func (f *Figure) Save(path string, options ...export.Option) error {
 	if f.frames() > 1 && (format == ".svg" || format == ".pdf") {
 		return fmt.Errorf("plotting: %q cannot hold an animation: save it as .png or .gif, or draw one time with Field", path)
 	}
-	return safefile.Write(path, slices.Contains(options, export.Overwrite), write)
+	return safefile.Write(path, slices.Contains(options, safefile.Overwrite), write)
 }
 
 func (f *Figure) writePNG(w io.Writer) error {

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fpklab/fpklab/fpk/study"
+	"github.com/fpklab/fpklab/fpk/chart"
 	"github.com/fpklab/fpklab/plotting/internal/notebook"
 )
 
@@ -149,10 +149,10 @@ func blocksOf(item fmt.Stringer) []block {
 		o.HTML = item.HTML()
 	}
 	blocks := []block{{Output: o}}
-	if item, ok := item.(interface{ Charts() []study.Chart }); ok {
+	if item, ok := item.(interface{ Charts() []chart.Chart }); ok {
 		var figures []*Figure
-		for _, chart := range item.Charts() {
-			figures = append(figures, Chart(chart))
+		for _, c := range item.Charts() {
+			figures = append(figures, Chart(c))
 		}
 		for pair := range slices.Chunk(figures, 2) {
 			blocks = append(blocks, blocksOf(Row(pair...))...)

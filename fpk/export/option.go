@@ -5,8 +5,10 @@
 // left alone, with an error, unless the option [Overwrite] is given.
 package export
 
+import "github.com/fpklab/fpklab/internal/util/safefile"
+
 // Option changes how a file is written.
-type Option int
+type Option = safefile.Option
 
 // Overwrite allows an existing file with other content to be replaced.
-const Overwrite Option = 1
+const Overwrite = safefile.Overwrite

@@ -16,6 +16,12 @@ import (
 	"slices"
 )
 
+// Option changes how a file is written. Users know it as export.Option.
+type Option int
+
+// Overwrite allows an existing file with other content to be replaced.
+const Overwrite Option = 1
+
 // Write makes path hold what write produces, and makes any missing folders.
 // A file that has that content already is left as it is. One with other
 // content is replaced if overwrite is set; if not, the error matches
