@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/csv"
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"math"
@@ -17,6 +18,15 @@ import (
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/study"
 )
+
+// Thorough is exported for the tests of package paper_test.
+var Thorough = flag.Bool("thorough", false, "run the finest meshes and every variant")
+
+func skipUnlessThorough(t *testing.T) {
+	if !*Thorough {
+		t.Skip("needs -thorough")
+	}
+}
 
 // tableRecomputed returns the independent solver's errors of u and the flux, by
 // example, element, α, cells and steps.

@@ -1,4 +1,4 @@
-package paper
+package check
 
 import (
 	"fmt"
@@ -8,11 +8,6 @@ import (
 
 	"github.com/fpklab/fpklab/fpk/study"
 )
-
-// CheckRobustness checks that the constants in Theorems 5 and 10 stay bounded as
-// α goes to 1, and that the solution tends to the classical one. It runs through
-// its own values of α, so o.Alpha does not matter.
-func CheckRobustness(o CheckOptions) (Check, error) { return runCheck(o, (*checker).robustness) }
 
 const robustCells = 8
 
@@ -30,14 +25,14 @@ func (d *dataCase) constants() (ratios [3]float64, err error) {
 
 // withAlpha returns the case for another α.
 func (d *dataCase) withAlpha(alpha float64) *dataCase {
-	c := *d.checker
+	c := *d.Checker
 	c.alpha = alpha
 	other := c.newCase(d.name, d.medium, d.problem.Initial)
 	other.delta, other.norm, other.projections = d.delta, d.norm, d.projections
 	return other
 }
 
-func (c *checker) robustness() (Check, error) {
+func (c *Checker) Robustness() (Check, error) {
 	gaps := []float64{1e-1, 1e-2, 1e-3, 1e-4}
 	check, err := c.eachCase(Check{
 		Name:    "Robustness as α → 1",

@@ -1,4 +1,4 @@
-package paper
+package check
 
 import (
 	"errors"
@@ -13,11 +13,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/study"
 )
 
-// CheckLeibniz checks the rule for the Caputo derivative of tφ, and its
-// counterpart for convolution quadrature. Only o.Alpha matters.
-func CheckLeibniz(o CheckOptions) (Check, error) { return runCheck(o, (*checker).leibniz) }
-
-func (c *checker) leibniz() (Check, error) {
+func (c *Checker) Leibniz() (Check, error) {
 	const steps = 64
 	alpha, tau := c.alpha, 1.0/steps
 	factor := alpha * (1 + c.wrong.constant)

@@ -1,4 +1,4 @@
-package paper
+package check
 
 import (
 	"errors"
@@ -12,12 +12,6 @@ import (
 	"github.com/fpklab/fpklab/fpk/frac"
 	"github.com/fpklab/fpklab/fpk/study"
 )
-
-// CheckPositivity checks the two positivity properties of backward Euler
-// convolution quadrature. Each says that a quadratic form is positive, so an
-// eigenvalue settles it for every sequence of a given length. Only o.Alpha
-// matters.
-func CheckPositivity(o CheckOptions) (Check, error) { return runCheck(o, (*checker).positivity) }
 
 // vectorSequence is a sequence of vectors, one for each time level from t = 0.
 type vectorSequence [][]float64
@@ -68,7 +62,7 @@ func leastSymmetricEigenvalue(n int, a func(i, j int) float64) (float64, error) 
 	return eigen.Values(nil)[0], nil
 }
 
-func (c *checker) positivity() (Check, error) {
+func (c *Checker) Positivity() (Check, error) {
 	half := 0.5 * (1 + c.wrong.constant)
 	lengths := []float64{2, 4, 8, 16, 32, 64, 128}
 	var sums, products []float64

@@ -1,4 +1,4 @@
-package paper
+package check
 
 import (
 	"errors"
@@ -11,23 +11,6 @@ import (
 	"github.com/fpklab/fpklab/fpk/study"
 	"github.com/fpklab/fpklab/internal/util/parallel"
 )
-
-// CheckLemma3 checks the integral bound on the distance between the fluxes of
-// the semidiscrete and the intermediate solution: the ratio of its two sides
-// must stay bounded as h and t go to 0.
-func CheckLemma3(o CheckOptions) (Check, error) { return runCheck(o, (*checker).lemma3) }
-
-// CheckLemma4 checks the two pointwise bounds on the distance between the
-// semidiscrete and the intermediate solution, as [CheckLemma3] does.
-func CheckLemma4(o CheckOptions) (Check, error) { return runCheck(o, (*checker).lemma4) }
-
-// CheckLemma8 checks the fully discrete counterpart of Lemma 3: the ratio of its
-// two sides must stay bounded as h, τ and t go to 0.
-func CheckLemma8(o CheckOptions) (Check, error) { return runCheck(o, (*checker).lemma8) }
-
-// CheckLemma9 checks the fully discrete counterpart of Lemma 4's bound on u, as
-// [CheckLemma8] does.
-func CheckLemma9(o CheckOptions) (Check, error) { return runCheck(o, (*checker).lemma9) }
 
 // errorSplit is the paper's splitting of an error, at a sequence of times and in
 // orthonormal coordinates.
@@ -91,7 +74,7 @@ func largestRatio(runs []comparison) (largest float64) {
 // the data. That of one piece of data may climb for many refinements, as its
 // roughest part takes over; so the box, which is rough from the start, is always
 // among them. A costly lemma takes only the first data and the box.
-func (c *checker) lemma(check Check, meshes []int, costly bool, inequalities ...meshInequality) (Check, error) {
+func (c *Checker) lemma(check Check, meshes []int, costly bool, inequalities ...meshInequality) (Check, error) {
 	if err := c.prepare(); err != nil {
 		return Check{}, err
 	}
@@ -186,7 +169,7 @@ const (
 	splitNote         = "RT2 on the same mesh stands for u, both in the drift term and in φ. The proof uses nothing else about u, so this is an exact instance of the lemma."
 )
 
-func (c *checker) lemma3() (Check, error) {
+func (c *Checker) Lemma3() (Check, error) {
 	return c.lemma(Check{
 		Name:    "Lemma 3",
 		Claim:   splitWords + "I‖I^α ē_σ‖² ≤ C I‖I^α φ‖².",
@@ -202,7 +185,7 @@ func (g continuousSplit) energy(f graded.Func) graded.Func {
 	return g.Integral(1, g.Integral(g.Alpha, f).Square())
 }
 
-func (c *checker) lemma4() (Check, error) {
+func (c *Checker) Lemma4() (Check, error) {
 	return c.lemma(Check{
 		Name: "Lemma 4",
 		Claim: splitWords + "‖t ē_u‖² ≤ C max I^α‖tφ‖² + C t^{1-α} I‖I^α φ‖², and " +
@@ -266,7 +249,7 @@ func (q vectorSequence) energy(alpha float64) []float64 {
 	return energy
 }
 
-func (c *checker) lemma8() (Check, error) {
+func (c *Checker) Lemma8() (Check, error) {
 	return c.lemma(Check{
 		Name:    "Lemma 8",
 		Claim:   discreteWords + "∂_τ^-α‖∂_τ^-1 E_σ‖² ≤ C t_n^{1-α} ∂_τ^-1‖∂_τ^-α Φ‖².",
@@ -277,7 +260,7 @@ func (c *checker) lemma8() (Check, error) {
 	}))
 }
 
-func (c *checker) lemma9() (Check, error) {
+func (c *Checker) Lemma9() (Check, error) {
 	return c.lemma(Check{
 		Name:    "Lemma 9",
 		Claim:   discreteWords + "‖t_n E_u‖² ≤ C max over j ≤ n of (∂_τ^-α‖tΦ‖² at step j, plus Lemma 8's right side at step j-1).",

@@ -1,4 +1,6 @@
-package paper
+// Package check tests the paper's lemmas and theorems numerically. Each exported
+// method of [Checker] tests one statement; package paper documents them.
+package check
 
 import (
 	"context"
@@ -11,35 +13,20 @@ import (
 	"github.com/fpklab/fpklab/internal/util/progress"
 )
 
-// CheckOptions chooses the problem on which a statement is checked. The zero
-// value gives the defaults. The domain is the unit square, with no source and
-// u = 0 on the boundary. The functions are called from several goroutines. A
-// check that has no use for an option which is set says so with its verdict.
-type CheckOptions struct {
-	// Alpha is the fractional order, from 0.05 to 1. Zero means 0.5.
-	Alpha float64
-	// Force is the driving force; it and its divergence should be bounded.
-	// Nil means the constant force (2, 1).
-	Force func(x, y float64) (fx, fy float64)
-	// Initial is the initial data. Nil means three in turn: "smooth",
-	// x(1-x)y(1-y); "hat", min(x,1-x) min(y,1-y); and "box", the indicator of
-	// [1/4, 3/4]². If Force and Diffusivity are nil too, Theorems 5 and 10 and
-	// Remark 11 add a case "varying", in which both of those vary.
-	Initial func(x, y float64) float64
-	// Smoothness is the δ, at most 2, for which Initial lies in Ḣ^δ or just
-	// fails to. Zero means: estimate it from the decay of Initial's sine
-	// coefficients. The three default data have δ = 2, 3/2 and 1/2.
-	Smoothness float64
-	// Diffusivity is κ, and must be positive. Nil means 1. The checks take the unit
-	// of time in which its geometric mean is 1.
+// Options is paper.CheckOptions, which documents it.
+type Options struct {
+	Alpha       float64
+	Force       func(x, y float64) (fx, fy float64)
+	Initial     func(x, y float64) float64
+	Smoothness  float64
 	Diffusivity func(x, y float64) float64
 }
 
-// checker runs checks with one set of options, and keeps the solutions that
+// Checker runs checks with one set of options, and keeps the solutions that
 // they share.
-type checker struct {
+type Checker struct {
 	ctx     context.Context
-	options CheckOptions
+	options Options
 	alpha   float64
 	wrong   misstatement
 
@@ -60,8 +47,8 @@ type misstatement struct {
 	scheme func(r runKey, p *fpk.Problem, m *fpk.Method)
 }
 
-func newChecker(ctx context.Context, o CheckOptions) (*checker, error) {
-	c := &checker{ctx: ctx, options: o, alpha: o.Alpha}
+func newChecker(ctx context.Context, o Options) (*Checker, error) {
+	c := &Checker{ctx: ctx, options: o, alpha: o.Alpha}
 	var meshes sync.Map
 	c.square = func(cells int) *mesh.Mesh {
 		m, _ := meshes.LoadOrStore(cells, sync.OnceValue(func() *mesh.Mesh { return mesh.UnitSquare(cells) }))
@@ -82,20 +69,16 @@ func newChecker(ctx context.Context, o CheckOptions) (*checker, error) {
 }
 
 // allChecks lists the checks in reading order.
-var allChecks = []func(*checker) (Check, error){
-	(*checker).lemma1, (*checker).leibniz, (*checker).alikhanov, (*checker).positivity,
-	(*checker).regularity, (*checker).commuting, (*checker).approximation, (*checker).infSup,
-	(*checker).theorem2, (*checker).lemma3, (*checker).lemma4, (*checker).theorem5, (*checker).remark6, (*checker).robustness,
-	(*checker).theorem7, (*checker).lemma8, (*checker).lemma9, (*checker).theorem10, (*checker).remark11,
-	(*checker).misprints,
+var allChecks = []func(*Checker) (Check, error){
+	(*Checker).Lemma1, (*Checker).Leibniz, (*Checker).Alikhanov, (*Checker).Positivity,
+	(*Checker).Regularity, (*Checker).Commuting, (*Checker).Approximation, (*Checker).InfSup,
+	(*Checker).Theorem2, (*Checker).Lemma3, (*Checker).Lemma4, (*Checker).Theorem5, (*Checker).Remark6, (*Checker).Robustness,
+	(*Checker).Theorem7, (*Checker).Lemma8, (*Checker).Lemma9, (*Checker).Theorem10, (*Checker).Remark11,
+	(*Checker).Misprints,
 }
 
-// Checks runs every check with the default options.
-func Checks(ctx context.Context) ([]Check, error) { return ChecksWith(ctx, CheckOptions{}) }
-
-// ChecksWith runs every check with the given options. The checks share their
-// solves, so this is faster than calling each in turn.
-func ChecksWith(ctx context.Context, o CheckOptions) ([]Check, error) {
+// All runs every check, on one Checker.
+func All(ctx context.Context, o Options) ([]Check, error) {
 	c, err := newChecker(ctx, o)
 	if err != nil {
 		return nil, err
@@ -115,7 +98,8 @@ func ChecksWith(ctx context.Context, o CheckOptions) ([]Check, error) {
 	return checks, nil
 }
 
-func runCheck(o CheckOptions, run func(*checker) (Check, error)) (Check, error) {
+// One runs one check.
+func One(o Options, run func(*Checker) (Check, error)) (Check, error) {
 	c, err := newChecker(context.Background(), o)
 	if err != nil {
 		return Check{}, err
@@ -124,7 +108,7 @@ func runCheck(o CheckOptions, run func(*checker) (Check, error)) (Check, error) 
 }
 
 // run makes one check, and has it name the options that were set in vain.
-func (c *checker) run(makeCheck func(*checker) (Check, error)) (Check, error) {
+func (c *Checker) run(makeCheck func(*Checker) (Check, error)) (Check, error) {
 	check, err := makeCheck(c)
 	if err != nil {
 		return Check{}, err

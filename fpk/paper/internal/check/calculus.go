@@ -1,4 +1,4 @@
-package paper
+package check
 
 import (
 	"fmt"
@@ -11,15 +11,6 @@ import (
 	"github.com/fpklab/fpklab/fpk/paper/internal/powersum"
 	"github.com/fpklab/fpklab/fpk/study"
 )
-
-// CheckLemma1 checks Lemma 1's three inequalities for the fractional integral,
-// with their constants, on smooth, singular and random functions of time. Only
-// o.Alpha matters.
-func CheckLemma1(o CheckOptions) (Check, error) { return runCheck(o, (*checker).lemma1) }
-
-// CheckAlikhanov checks the inequality ∂^α‖φ‖² <= 2(∂^α φ, φ) for the Caputo
-// derivative. Only o.Alpha matters.
-func CheckAlikhanov(o CheckOptions) (Check, error) { return runCheck(o, (*checker).alikhanov) }
 
 // testFunctions returns functions of time whose powers of t are at least lowest:
 // single powers, a wave, and seeded random sums with three components.
@@ -61,7 +52,7 @@ func evenTimes() []float64 { return floats.Span(make([]float64, 50), 0.002, 1) }
 // omega is the kernel ω_order(t) = t^(order-1) / Γ(order).
 func omega(order, t float64) float64 { return math.Pow(t, order-1) / math.Gamma(order) }
 
-func (c *checker) lemma1() (Check, error) {
+func (c *Checker) Lemma1() (Check, error) {
 	alpha, times, functions := c.alpha, instants(), testFunctions(c.alpha, -0.4)
 	check := Check{
 		Name: "Lemma 1",
@@ -116,7 +107,7 @@ func (c *checker) lemma1() (Check, error) {
 	return check, nil
 }
 
-func (c *checker) alikhanov() (Check, error) {
+func (c *Checker) Alikhanov() (Check, error) {
 	times, functions := instants(), testFunctions(c.alpha, 0)
 	caputo := func(f powersum.Sum) powersum.Sum { return f.Caputo(c.alpha) }
 	least := slices.Repeat([]float64{math.Inf(1)}, len(times))

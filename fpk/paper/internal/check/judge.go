@@ -1,4 +1,4 @@
-package paper
+package check
 
 import (
 	"fmt"
@@ -77,7 +77,7 @@ func decays(subject string, y []float64, power, octaves float64) Finding {
 func converges(subject string, errors []float64, order float64) Finding {
 	f, n := decays(subject, errors, order, 1), len(errors)
 	if last := errors[n-1]; !(last <= max(min(errors[0], errors[n-2])*math.Exp2(boundedGrowth), negligibleRatio)) {
-		f.Verdict, f.diverges, f.Detail = Fails, true, "diverges: errors "+formatList("%.3g", errors)
+		f.Verdict, f.Diverges, f.Detail = Fails, true, "diverges: errors "+formatList("%.3g", errors)
 	}
 	return f
 }

@@ -1,20 +1,6 @@
-package paper
+package check
 
 import "github.com/fpklab/fpklab/fpk"
-
-// CheckTheorem2 checks the error bounds for the intermediate semidiscrete
-// solution, whose drift term holds the exact solution: the order in h, the power
-// of t, and that the ratio of the two sides stays bounded as both go to 0.
-func CheckTheorem2(o CheckOptions) (Check, error) { return runCheck(o, (*checker).theorem2) }
-
-// CheckTheorem5 checks the error bounds for u and the flux of the semidiscrete
-// solution with RT1: the order in h, the power of t, and that the ratio of the
-// two sides stays bounded as both go to 0. By default it also takes a varying
-// diffusivity and force, and measures against a spectral solution.
-func CheckTheorem5(o CheckOptions) (Check, error) { return runCheck(o, (*checker).theorem5) }
-
-// CheckRemark6 checks that Theorem 5 holds for RT0 with h in place of h².
-func CheckRemark6(o CheckOptions) (Check, error) { return runCheck(o, (*checker).remark6) }
 
 var (
 	checkMeshes = []int{4, 8, 16, 32}
@@ -70,7 +56,7 @@ func (d *dataCase) withRate(r runKey, s float64) (float64, error) {
 	return value[quantityU] + rate[quantityU], err
 }
 
-func (c *checker) theorem2() (Check, error) {
+func (c *Checker) Theorem2() (Check, error) {
 	meshes, r := coarseMeshes, runKey{element: fpk.RT1, end: latest, intermediate: true}
 	return c.againstTruth(Check{
 		Name: "Theorem 2",
@@ -93,7 +79,7 @@ func (c *checker) theorem2() (Check, error) {
 	})
 }
 
-func (c *checker) theorem5() (Check, error) {
+func (c *Checker) Theorem5() (Check, error) {
 	meshes, r := checkMeshes, semidiscreteRun(0, fpk.RT1)
 	return c.againstTruth(Check{
 		Name:    "Theorem 5",
@@ -110,7 +96,7 @@ func (c *checker) theorem5() (Check, error) {
 	})
 }
 
-func (c *checker) remark6() (Check, error) {
+func (c *Checker) Remark6() (Check, error) {
 	meshes := checkMeshes
 	return c.againstTruth(Check{
 		Name:    "Remark 6",

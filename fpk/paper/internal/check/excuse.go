@@ -1,4 +1,4 @@
-package paper
+package check
 
 import (
 	"fmt"
@@ -10,7 +10,7 @@ import (
 func (d *dataCase) hypotheses(part *Check) {
 	waive := func(applies func(Finding) bool) (waived bool) {
 		for i, f := range part.Findings {
-			if !f.AsExpected() && !f.diverges && applies(f) {
+			if !f.AsExpected() && !f.Diverges && applies(f) {
 				part.Findings[i].Verdict, waived = HypothesisUnmet, true
 			}
 		}
@@ -51,7 +51,7 @@ func (d *dataCase) excuse(part *Check, finest int) {
 			continue
 		}
 		switch {
-		case f.diverges:
+		case f.Diverges:
 			part.remark("The method diverges: an error grows under refinement, so these solutions cannot be trusted.")
 			if doubt != "" {
 				part.remark(doubt + ". Finer meshes may converge.")

@@ -1,4 +1,4 @@
-package paper
+package check
 
 import (
 	"math"
@@ -33,7 +33,7 @@ func (d *dataCase) timeBound(quantity int) powerBound {
 }
 
 // value returns the bound for run r at t^α = s.
-func (c *checker) value(b powerBound, r runKey, s float64) float64 {
+func (c *Checker) value(b powerBound, r runKey, s float64) float64 {
 	v := math.Pow(float64(r.cells), -b.h) * math.Pow(c.time(s), b.t)
 	if r.steps > 0 {
 		v *= math.Pow(c.time(r.end)/float64(r.steps), b.tau)

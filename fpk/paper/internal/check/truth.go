@@ -1,4 +1,4 @@
-package paper
+package check
 
 import (
 	"errors"
@@ -64,7 +64,7 @@ func (d *dataCase) chooseTruth() error {
 
 // againstTruth is eachCase for a check that measures errors. A main theorem also
 // gets the case with varying coefficients.
-func (c *checker) againstTruth(check Check, meshes []int, main bool, body func(d *dataCase, part *Check) error) (Check, error) {
+func (c *Checker) againstTruth(check Check, meshes []int, main bool, body func(d *dataCase, part *Check) error) (Check, error) {
 	if err := c.prepare(); err != nil {
 		return Check{}, err
 	}

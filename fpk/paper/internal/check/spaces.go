@@ -1,4 +1,4 @@
-package paper
+package check
 
 import (
 	"errors"
@@ -10,19 +10,6 @@ import (
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/study"
 )
-
-// CheckCommuting checks that div Π_h w = P_h div w for the Fortin projection Π_h
-// of every element. It uses a fixed field w, so the options do not matter.
-func CheckCommuting(o CheckOptions) (Check, error) { return runCheck(o, (*checker).commuting) }
-
-// CheckApproximation checks the orders of the L² and Fortin projections of every
-// element. It uses fixed smooth functions, so the options do not matter.
-func CheckApproximation(o CheckOptions) (Check, error) { return runCheck(o, (*checker).approximation) }
-
-// CheckInfSup computes the inf-sup (LBB) constant of every element on a sequence
-// of meshes, and checks that it stays away from 0 and tends to that of the
-// continuous problem. The options do not matter.
-func CheckInfSup(o CheckOptions) (Check, error) { return runCheck(o, (*checker).infSup) }
 
 var checkedElements = []fpk.Element{fpk.RT0, fpk.RT1, fpk.RT2, fpk.BDM1, fpk.BDM2, fpk.BDFM2}
 
@@ -36,7 +23,7 @@ func smoothDivergence(x, y float64) float64 {
 }
 
 // projections returns Π_h w and P_h div w.
-func (c *checker) projections(cells int, e fpk.Element) (fpk.Flux, fpk.Field, error) {
+func (c *Checker) projections(cells int, e fpk.Element) (fpk.Flux, fpk.Field, error) {
 	m := fpk.Method{Mesh: c.square(cells), Element: e}
 	field, err1 := fpk.Project(m.Mesh, e, smoothDivergence)
 	if c.wrong.scheme != nil {
@@ -46,7 +33,7 @@ func (c *checker) projections(cells int, e fpk.Element) (fpk.Flux, fpk.Field, er
 	return flux, field, errors.Join(err1, err2)
 }
 
-func (c *checker) commuting() (Check, error) {
+func (c *Checker) Commuting() (Check, error) {
 	meshes := []int{2, 4, 8}
 	check := Check{
 		Name:    "Commuting property",
@@ -73,7 +60,7 @@ func (c *checker) commuting() (Check, error) {
 	return check, nil
 }
 
-func (c *checker) approximation() (Check, error) {
+func (c *Checker) Approximation() (Check, error) {
 	meshes := coarseMeshes
 	check := Check{
 		Name:    "Approximation properties",
@@ -119,7 +106,7 @@ func (c *checker) approximation() (Check, error) {
 // for the heat equation are inverse iteration, and ‖σ‖²/‖u‖² is the Rayleigh
 // quotient. A spurious mode with a small eigenvalue would gain a factor of 20 in
 // each step.
-func (c *checker) leastEigenvalue(cells int, e fpk.Element) (float64, error) {
+func (c *Checker) leastEigenvalue(cells int, e fpk.Element) (float64, error) {
 	const steps = 7
 	p := fpk.Problem{Alpha: 1, T: steps, Initial: func(x, y float64) float64 { return math.Exp(x) + y*y*y }}
 	m := fpk.Method{Mesh: c.square(cells), Element: e, Time: fpk.BackwardEuler(steps), PlainStepping: true, SkipEstimate: true}
@@ -133,7 +120,7 @@ func (c *checker) leastEigenvalue(cells int, e fpk.Element) (float64, error) {
 	return math.Pow(sol.Final().Flux.Norm()/sol.Final().U.Norm(), 2), nil
 }
 
-func (c *checker) infSup() (Check, error) {
+func (c *Checker) InfSup() (Check, error) {
 	meshes := []int{2, 4, 8, 16}
 	constant := func(lambda float64) float64 { return math.Sqrt(lambda / (1 + lambda)) }
 	limit := constant(2*math.Pi*math.Pi) * (1 + c.wrong.constant)

@@ -1,4 +1,4 @@
-package paper
+package check
 
 import (
 	"fmt"
@@ -81,7 +81,7 @@ func (f Finding) strain() float64 {
 	if f.AtLeast {
 		excess = -excess
 	}
-	if f.diverges || math.IsNaN(excess) {
+	if f.Diverges || math.IsNaN(excess) {
 		return math.Inf(1)
 	}
 	return excess / f.Tolerance

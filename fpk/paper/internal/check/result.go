@@ -1,4 +1,4 @@
-package paper
+package check
 
 import (
 	"slices"
@@ -6,23 +6,15 @@ import (
 	"github.com/fpklab/fpklab/fpk/study"
 )
 
-// Verdict says how a measurement compares with a prediction. From the best
-// outcome to the worst: Holds, Consistent, Inconclusive, HypothesisUnmet, Fails.
+// Verdict says how a measurement compares with a prediction.
 type Verdict int
 
+// Package paper says what each means.
 const (
-	// Holds means that the measurement meets a prediction which the paper proves.
 	Holds Verdict = iota + 1
-	// Consistent means that it meets a conjecture. That is evidence, not proof.
 	Consistent
-	// Inconclusive means that it falls short, but that the meshes and steps
-	// have not reached the range in which the prediction applies.
 	Inconclusive
-	// Fails means that it contradicts the prediction, or that an error grows
-	// under refinement.
 	Fails
-	// HypothesisUnmet means that the data or the coefficients break a hypothesis
-	// of the statement, which then promises nothing.
 	HypothesisUnmet
 )
 
@@ -50,17 +42,13 @@ func (v Verdict) String() string {
 	return "not checked"
 }
 
-// Finding is one prediction and its measurement.
+// Finding is one prediction and its measurement; see paper.Finding.
 type Finding struct {
-	Subject   string  // what is measured, such as "hat, u: order in h"
-	Predicted float64 // an upper bound, or a lower one if AtLeast is set
-	AtLeast   bool
-	Measured  float64
-	Tolerance float64 // how far Measured may be on the wrong side of Predicted
-	Detail    string  // the numbers behind Measured; a sequence runs from coarse to fine
-	Verdict   Verdict
-	Misprint  bool // the prediction is a misprint taken literally, and is expected to fail
-	diverges  bool // the measurement is of an error that grows under refinement
+	Subject, Detail                string
+	Predicted, Measured, Tolerance float64
+	AtLeast, Misprint              bool
+	Verdict                        Verdict
+	Diverges                       bool // the measurement is of an error that grows under refinement
 }
 
 // AsExpected reports whether the prediction was met or, for a misprint, refuted.
@@ -71,13 +59,11 @@ func (f Finding) AsExpected() bool {
 	return f.Verdict == Holds || f.Verdict == Consistent
 }
 
-// Check is the result of testing one statement of the paper.
+// Check is the result of testing one statement; see paper.Check.
 type Check struct {
-	Name     string // such as "Theorem 5"
-	Claim    string // what is predicted, in words
-	Setting  string // alpha, force, meshes and what stood for the exact solution
-	Findings []Finding
-	Notes    []string // how to read the findings, and why any falls short
+	Name, Claim, Setting string
+	Findings             []Finding
+	Notes                []string
 
 	charts  []study.Chart
 	remarks []string // those of the notes that are shown with the verdict

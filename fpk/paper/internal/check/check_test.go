@@ -1,4 +1,4 @@
-package paper
+package check
 
 import (
 	"context"
@@ -14,7 +14,7 @@ import (
 )
 
 // sharedChecker keeps the solves for the default options from test to test.
-var sharedChecker = sync.OnceValue(func() *checker { return fpk.Must(newChecker(context.Background(), CheckOptions{})) })
+var sharedChecker = sync.OnceValue(func() *Checker { return fpk.Must(newChecker(context.Background(), Options{})) })
 
 func skipIfShort(t *testing.T) {
 	if testing.Short() {
@@ -22,11 +22,10 @@ func skipIfShort(t *testing.T) {
 	}
 }
 
-// Thorough is exported for the tests of package paper_test.
-var Thorough = flag.Bool("thorough", false, "run the finest meshes and every variant")
+var thorough = flag.Bool("thorough", false, "run the finest meshes and every variant")
 
 func skipUnlessThorough(t *testing.T) {
-	if !*Thorough {
+	if !*thorough {
 		t.Skip("needs -thorough")
 	}
 }
@@ -65,8 +64,8 @@ func onCoarseMeshes(t *testing.T) {
 
 // alteredCase returns a checker with one case of the shared checker, whose runs are
 // altered. It keeps the case's independent solution.
-func alteredCase(t *testing.T, d *dataCase, scheme func(r runKey, p *fpk.Problem, m *fpk.Method)) *checker {
-	c := fpk.Must(newChecker(t.Context(), CheckOptions{}))
+func alteredCase(t *testing.T, d *dataCase, scheme func(r runKey, p *fpk.Problem, m *fpk.Method)) *Checker {
+	c := fpk.Must(newChecker(t.Context(), Options{}))
 	if err := d.chooseTruth(); err != nil {
 		t.Fatal(err)
 	}
@@ -76,7 +75,7 @@ func alteredCase(t *testing.T, d *dataCase, scheme func(r runKey, p *fpk.Problem
 	return c
 }
 
-func preparedChecker(t *testing.T) *checker {
+func preparedChecker(t *testing.T) *Checker {
 	if err := sharedChecker().prepare(); err != nil {
 		t.Fatal(err)
 	}
@@ -102,7 +101,7 @@ func TestChecksHoldByDefault(t *testing.T) {
 func TestChecksFindTheBoundsSharp(t *testing.T) {
 	skipIfShort(t)
 	c := sharedChecker()
-	for _, run := range []func() (Check, error){c.regularity, c.theorem2, c.theorem5, c.theorem7, c.theorem10, c.remark11} {
+	for _, run := range []func() (Check, error){c.Regularity, c.Theorem2, c.Theorem5, c.Theorem7, c.Theorem10, c.Remark11} {
 		check := fpk.Must(run())
 		for _, f := range check.Findings {
 			slack := strings.HasPrefix(f.Subject, "smooth") || strings.HasPrefix(f.Subject, "varying") || strings.HasPrefix(f.Subject, "hat, u") && f.Predicted > -0.5
@@ -118,11 +117,11 @@ func TestChecksFindTheBoundsSharp(t *testing.T) {
 func TestLemmasFollowTheirRatiosUntilTheyLevelOff(t *testing.T) {
 	skipIfShort(t)
 	c := preparedChecker(t)
-	runs := []func() (Check, error){c.lemma3, c.lemma4}
-	if *Thorough {
+	runs := []func() (Check, error){c.Lemma3, c.Lemma4}
+	if *thorough {
 		hat := *c
 		hat.cases = c.cases[1:]
-		runs = append(runs, hat.lemma3, hat.lemma4)
+		runs = append(runs, hat.Lemma3, hat.Lemma4)
 	}
 	for _, run := range runs {
 		check := fpk.Must(run())
@@ -161,7 +160,7 @@ func TestGrowthBelowOneIsPrintedAndAllowed(t *testing.T) {
 }
 
 func TestChecksRejectWrongClaims(t *testing.T) {
-	type check = func(*checker) (Check, error)
+	type check = func(*Checker) (Check, error)
 	h, tau, power := misstatement{h: 0.4}, misstatement{tau: 0.4}, misstatement{t: 0.125}
 	for _, c := range []struct {
 		run   check
@@ -169,33 +168,33 @@ func TestChecksRejectWrongClaims(t *testing.T) {
 		fail  []string
 		heavy bool
 	}{
-		{(*checker).lemma1, misstatement{constant: -0.3}, []string{"(a)", "(b)", "(c)"}, false},
-		{(*checker).lemma1, power, []string{"(a)", "(b)", "(c)"}, false},
-		{(*checker).leibniz, misstatement{constant: 1e-6}, []string{"(a)", "(b)"}, false},
-		{(*checker).alikhanov, misstatement{constant: -0.3}, []string{"right side"}, false},
-		{(*checker).positivity, misstatement{constant: 0.42}, []string{"(a)", "(b)"}, false},
-		{(*checker).positivity, misstatement{constant: 0.3}, []string{"(b)"}, false},
-		{(*checker).approximation, h, []string{"P_h", "Π_h"}, false},
-		{(*checker).infSup, misstatement{constant: 0.002}, []string{"β_h"}, false},
-		{(*checker).misprints, misstatement{h: 0.4, t: 0.125, constant: 1}, []string{"(a) corrected", "(c) corrected", "(d) corrected"}, false},
-		{(*checker).regularity, power, []string{"H²", "hat, H³"}, true},
-		{(*checker).theorem2, h, []string{"u: order in h", "hat, flux: order in h", "box, u: growth", "r = 1", "box, flux: growth"}, true},
-		{(*checker).theorem2, power, []string{"u: power of t", "hat, flux: power of t", "box, flux: power of t"}, true},
-		{(*checker).theorem5, h, []string{"u: order in h", "hat, flux: order in h", "u: growth", "box, flux: growth"}, true},
-		{(*checker).theorem5, power, []string{"u: power of t", "hat, flux: power of t", "box, flux: power of t", "box, u: growth"}, true},
-		{(*checker).remark6, h, []string{"u: order in h", "flux: order in h"}, true},
-		{(*checker).theorem7, tau, []string{"order in τ", "τ term"}, true},
-		{(*checker).theorem7, power, []string{"u: power of t", "box, flux: power of t", "box, u, τ term"}, true},
-		{(*checker).theorem10, tau, []string{"order in τ", "τ term"}, true},
-		{(*checker).theorem10, h, []string{"order in h"}, true},
-		{(*checker).theorem10, power, []string{"power of t", "box, u, whole bound"}, true},
-		{(*checker).remark11, tau, []string{"order in τ"}, true},
-		{(*checker).remark11, power, []string{"hat, flux: power of t", "box, flux: power of t", "box, flux, whole bound"}, true},
-		{(*checker).lemma3, power, []string{"flux"}, true},
-		{(*checker).lemma4, power, []string{"u, worst"}, true},
-		{(*checker).lemma4, misstatement{t: 0.75}, []string{"flux"}, true}, // this bound has about t^α to spare
-		{(*checker).lemma8, power, []string{"flux"}, true},
-		{(*checker).lemma9, power, []string{"u"}, true},
+		{(*Checker).Lemma1, misstatement{constant: -0.3}, []string{"(a)", "(b)", "(c)"}, false},
+		{(*Checker).Lemma1, power, []string{"(a)", "(b)", "(c)"}, false},
+		{(*Checker).Leibniz, misstatement{constant: 1e-6}, []string{"(a)", "(b)"}, false},
+		{(*Checker).Alikhanov, misstatement{constant: -0.3}, []string{"right side"}, false},
+		{(*Checker).Positivity, misstatement{constant: 0.42}, []string{"(a)", "(b)"}, false},
+		{(*Checker).Positivity, misstatement{constant: 0.3}, []string{"(b)"}, false},
+		{(*Checker).Approximation, h, []string{"P_h", "Π_h"}, false},
+		{(*Checker).InfSup, misstatement{constant: 0.002}, []string{"β_h"}, false},
+		{(*Checker).Misprints, misstatement{h: 0.4, t: 0.125, constant: 1}, []string{"(a) corrected", "(c) corrected", "(d) corrected"}, false},
+		{(*Checker).Regularity, power, []string{"H²", "hat, H³"}, true},
+		{(*Checker).Theorem2, h, []string{"u: order in h", "hat, flux: order in h", "box, u: growth", "r = 1", "box, flux: growth"}, true},
+		{(*Checker).Theorem2, power, []string{"u: power of t", "hat, flux: power of t", "box, flux: power of t"}, true},
+		{(*Checker).Theorem5, h, []string{"u: order in h", "hat, flux: order in h", "u: growth", "box, flux: growth"}, true},
+		{(*Checker).Theorem5, power, []string{"u: power of t", "hat, flux: power of t", "box, flux: power of t", "box, u: growth"}, true},
+		{(*Checker).Remark6, h, []string{"u: order in h", "flux: order in h"}, true},
+		{(*Checker).Theorem7, tau, []string{"order in τ", "τ term"}, true},
+		{(*Checker).Theorem7, power, []string{"u: power of t", "box, flux: power of t", "box, u, τ term"}, true},
+		{(*Checker).Theorem10, tau, []string{"order in τ", "τ term"}, true},
+		{(*Checker).Theorem10, h, []string{"order in h"}, true},
+		{(*Checker).Theorem10, power, []string{"power of t", "box, u, whole bound"}, true},
+		{(*Checker).Remark11, tau, []string{"order in τ"}, true},
+		{(*Checker).Remark11, power, []string{"hat, flux: power of t", "box, flux: power of t", "box, flux, whole bound"}, true},
+		{(*Checker).Lemma3, power, []string{"flux"}, true},
+		{(*Checker).Lemma4, power, []string{"u, worst"}, true},
+		{(*Checker).Lemma4, misstatement{t: 0.75}, []string{"flux"}, true}, // this bound has about t^α to spare
+		{(*Checker).Lemma8, power, []string{"flux"}, true},
+		{(*Checker).Lemma9, power, []string{"u"}, true},
 	} {
 		if c.heavy && testing.Short() {
 			continue
@@ -248,21 +247,21 @@ func TestChecksRejectBrokenSchemes(t *testing.T) {
 		p.Diffusivity = func(x, y float64) float64 { return 1 / float64(r.cells) }
 	}
 	for _, c := range []struct {
-		run    func(*checker) (Check, error)
+		run    func(*Checker) (Check, error)
 		scheme change
 		fail   string
 	}{
-		{(*checker).commuting, lowOrder, "RT1"},
-		{(*checker).approximation, lowOrder, "RT1, Π_h"},
-		{(*checker).infSup, degenerate, "β_h"},
-		{(*checker).theorem5, lowOrder, "order in h"},
-		{(*checker).theorem5, reversedForce, "order in h"},
-		{(*checker).remark6, reversedForce, "order in h"},
-		{(*checker).theorem2, wrongStart, "order in h"},
-		{(*checker).theorem7, wrongWeights, "order in τ"},
-		{(*checker).theorem10, wrongWeights, "order in"},
-		{(*checker).remark11, wrongWeights, "order in"},
-		{(*checker).robustness, fragile, "Theorem 5"},
+		{(*Checker).Commuting, lowOrder, "RT1"},
+		{(*Checker).Approximation, lowOrder, "RT1, Π_h"},
+		{(*Checker).InfSup, degenerate, "β_h"},
+		{(*Checker).Theorem5, lowOrder, "order in h"},
+		{(*Checker).Theorem5, reversedForce, "order in h"},
+		{(*Checker).Remark6, reversedForce, "order in h"},
+		{(*Checker).Theorem2, wrongStart, "order in h"},
+		{(*Checker).Theorem7, wrongWeights, "order in τ"},
+		{(*Checker).Theorem10, wrongWeights, "order in"},
+		{(*Checker).Remark11, wrongWeights, "order in"},
+		{(*Checker).Robustness, fragile, "Theorem 5"},
 	} {
 		wantVerdict(t, fpk.Must(c.run(alteredCase(t, smooth, c.scheme))), c.fail, Fails)
 	}
@@ -290,8 +289,8 @@ func TestMainTheoremsCatchMistakesInTheCoefficients(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			c := alteredCase(t, d, func(_ runKey, p *fpk.Problem, _ *fpk.Method) { mistake(p) })
-			wantVerdict(t, fpk.Must(c.theorem5()), "order in h", Fails)
-			wantVerdict(t, fpk.Must(c.theorem10()), "order in h", Fails)
+			wantVerdict(t, fpk.Must(c.Theorem5()), "order in h", Fails)
+			wantVerdict(t, fpk.Must(c.Theorem10()), "order in h", Fails)
 		})
 	}
 }
@@ -321,7 +320,7 @@ func TestDivergenceIsAFailure(t *testing.T) {
 	})
 	onCoarseMeshes(t)
 	unstable.cases[0].doubt = "Some excuse"
-	wantVerdict(t, fpk.Must(unstable.remark6()), "order in h", Fails)
+	wantVerdict(t, fpk.Must(unstable.Remark6()), "order in h", Fails)
 }
 
 func discData(x, y float64) float64 {
@@ -333,13 +332,13 @@ func discData(x, y float64) float64 {
 
 func TestChecksWithOwnProblem(t *testing.T) {
 	skipIfShort(t)
-	if !*Thorough {
+	if !*thorough {
 		onCoarseMeshes(t)
 	}
-	o := CheckOptions{Alpha: 0.8, Initial: discData, Force: func(x, y float64) (fx, fy float64) { return x - y, x + y },
+	o := Options{Alpha: 0.8, Initial: discData, Force: func(x, y float64) (fx, fy float64) { return x - y, x + y },
 		Diffusivity: func(x, y float64) float64 { return 1 + x*y/2 }}
 	c := fpk.Must(newChecker(t.Context(), o))
-	for _, run := range []func() (Check, error){c.regularity, c.theorem5, c.theorem7, c.lemma8, c.lemma9, c.theorem10, c.remark11} {
+	for _, run := range []func() (Check, error){c.Regularity, c.Theorem5, c.Theorem7, c.Lemma8, c.Lemma9, c.Theorem10, c.Remark11} {
 		check := fpk.Must(run())
 		if !check.AsExpected() {
 			t.Errorf("%v", check)
@@ -355,7 +354,7 @@ func TestCheckReferenceAgreesWithExact(t *testing.T) {
 	skipIfShort(t)
 	c := preparedChecker(t)
 	box, r := c.cases[2], semidiscreteRun(16, fpk.RT1)
-	if *Thorough {
+	if *thorough {
 		r.cells = 32
 	}
 	blind := c.newCase("box", box.medium, box.problem.Initial)
@@ -374,7 +373,7 @@ func TestCheckReferenceAgreesWithExact(t *testing.T) {
 func TestCheckCondensedDrift(t *testing.T) {
 	const cells = 8
 	for _, alpha := range []float64{0.3, 1} {
-		c := fpk.Must(newChecker(t.Context(), CheckOptions{Alpha: alpha}))
+		c := fpk.Must(newChecker(t.Context(), Options{Alpha: alpha}))
 		if err := c.prepare(); err != nil {
 			t.Fatal(err)
 		}
@@ -393,7 +392,7 @@ func TestCheckCondensedDrift(t *testing.T) {
 // Without a force, one sine mode keeps its shape, and its Sobolev norms are known.
 func TestCheckSobolevNorms(t *testing.T) {
 	skipIfShort(t)
-	c := fpk.Must(newChecker(t.Context(), CheckOptions{
+	c := fpk.Must(newChecker(t.Context(), Options{
 		Alpha:   1,
 		Force:   func(x, y float64) (fx, fy float64) { return 0, 0 },
 		Initial: func(x, y float64) float64 { return math.Sin(math.Pi*x) * math.Sin(math.Pi*y) },
@@ -417,9 +416,9 @@ func TestCheckSobolevNorms(t *testing.T) {
 			t.Errorf("got %v, %v, %v; want %v, %v", h2, h3, err, want2, want3)
 		}
 	}
-	lemmas := []func() (Check, error){c.lemma8}
-	if *Thorough {
-		lemmas = append(lemmas, c.lemma3, c.lemma4, c.lemma9)
+	lemmas := []func() (Check, error){c.Lemma8}
+	if *thorough {
+		lemmas = append(lemmas, c.Lemma3, c.Lemma4, c.Lemma9)
 	}
 	for _, run := range lemmas {
 		if check := fpk.Must(run()); !check.AsExpected() {
@@ -439,16 +438,16 @@ func TestChecksSayWhyTheyFallShort(t *testing.T) {
 	onCoarseMeshes(t)
 	step := func(x float64) float64 { return math.Copysign(1, x-0.4) }
 	for _, c := range []struct {
-		options CheckOptions
+		options Options
 		want    Verdict
 		reason  string
 	}{
-		{CheckOptions{Initial: func(x, y float64) float64 { return 1 }, Smoothness: 2}, HypothesisUnmet, "rougher than δ = 2"},
-		{CheckOptions{Initial: bump, Diffusivity: func(x, y float64) float64 { return 2 + step(x) }}, HypothesisUnmet, "diffusivity jumps near (0.40"},
-		{CheckOptions{Initial: bump, Force: func(x, y float64) (fx, fy float64) { return step(x), 0 }}, HypothesisUnmet, "unbounded near (0.40"},
-		{CheckOptions{Initial: bump, Force: func(x, y float64) (fx, fy float64) { return 60, 0 }}, Inconclusive, "less than four cells"},
+		{Options{Initial: func(x, y float64) float64 { return 1 }, Smoothness: 2}, HypothesisUnmet, "rougher than δ = 2"},
+		{Options{Initial: bump, Diffusivity: func(x, y float64) float64 { return 2 + step(x) }}, HypothesisUnmet, "diffusivity jumps near (0.40"},
+		{Options{Initial: bump, Force: func(x, y float64) (fx, fy float64) { return step(x), 0 }}, HypothesisUnmet, "unbounded near (0.40"},
+		{Options{Initial: bump, Force: func(x, y float64) (fx, fy float64) { return 60, 0 }}, Inconclusive, "less than four cells"},
 	} {
-		check := fpk.Must(CheckTheorem5(c.options))
+		check := fpk.Must(One(c.options, (*Checker).Theorem5))
 		if lead, _ := check.lead(); check.Verdict() != c.want || check.AsExpected() || !strings.Contains(strings.Join(lead, ""), c.reason) {
 			t.Errorf("want %v, with %q:\n%v", c.want, c.reason, check)
 		}
@@ -459,15 +458,15 @@ func TestChecksSayWhyTheyFallShort(t *testing.T) {
 func TestFlawsOfTheCoefficients(t *testing.T) {
 	type force = func(x, y float64) (fx, fy float64)
 	for name, c := range map[string]struct {
-		options             CheckOptions
+		options             Options
 		broken, notH3, kink bool
 	}{
-		"smooth":      {options: CheckOptions{Force: varyingMedium().force, Diffusivity: varyingMedium().diffusivity}},
-		"rotation":    {options: CheckOptions{Force: force(func(x, y float64) (fx, fy float64) { return 2 - 4*y, 4*x - 2 })}},
-		"kinked κ":    {options: CheckOptions{Diffusivity: func(x, y float64) float64 { return 1 + math.Abs(x-y) }}, notH3: true},
-		"kinked flow": {options: CheckOptions{Force: kinkedForce}, kink: true},
-		"kinked sink": {options: CheckOptions{Force: force(func(x, y float64) (fx, fy float64) { return kinkedForce(y, x) })}, notH3: true, kink: true},
-		"shear":       {options: CheckOptions{Force: force(func(x, y float64) (fx, fy float64) { return math.Copysign(1, y-0.3), 0 })}, kink: true},
+		"smooth":      {options: Options{Force: varyingMedium().force, Diffusivity: varyingMedium().diffusivity}},
+		"rotation":    {options: Options{Force: force(func(x, y float64) (fx, fy float64) { return 2 - 4*y, 4*x - 2 })}},
+		"kinked κ":    {options: Options{Diffusivity: func(x, y float64) float64 { return 1 + math.Abs(x-y) }}, notH3: true},
+		"kinked flow": {options: Options{Force: kinkedForce}, kink: true},
+		"kinked sink": {options: Options{Force: force(func(x, y float64) (fx, fy float64) { return kinkedForce(y, x) })}, notH3: true, kink: true},
+		"shear":       {options: Options{Force: force(func(x, y float64) (fx, fy float64) { return math.Copysign(1, y-0.3), 0 })}, kink: true},
 	} {
 		if m := fpk.Must(newMedium(c.options)); (m.broken != "") != c.broken || (m.notH3 != "") != c.notH3 || (m.kink != "") != c.kink {
 			t.Errorf("%s: found %q, %q and %q", name, m.broken, m.notH3, m.kink)
@@ -480,9 +479,9 @@ func TestChecksUseTheDiffusivity(t *testing.T) {
 	skipIfShort(t)
 	onCoarseMeshes(t)
 	first := func(scale, slope float64) (float64, string) {
-		check := fpk.Must(CheckRemark6(CheckOptions{Initial: bump,
+		check := fpk.Must(One(Options{Initial: bump,
 			Force:       func(x, y float64) (fx, fy float64) { return scale, 0 },
-			Diffusivity: func(x, y float64) float64 { return scale * (1 + slope*x) }}))
+			Diffusivity: func(x, y float64) float64 { return scale * (1 + slope*x) }}, (*Checker).Remark6))
 		if !check.AsExpected() {
 			t.Errorf("%v", check)
 		}
@@ -497,8 +496,8 @@ func TestChecksUseTheDiffusivity(t *testing.T) {
 }
 
 func TestChecksNameTheOptionsThatTheyDoNotUse(t *testing.T) {
-	o := CheckOptions{Alpha: 0.3, Diffusivity: func(x, y float64) float64 { return 2 }}
-	for want, check := range map[string]Check{"check: Diffusivity.": fpk.Must(CheckLemma1(o)), "check: Alpha, Diffusivity.": fpk.Must(CheckInfSup(o))} {
+	o := Options{Alpha: 0.3, Diffusivity: func(x, y float64) float64 { return 2 }}
+	for want, check := range map[string]Check{"check: Diffusivity.": fpk.Must(One(o, (*Checker).Lemma1)), "check: Alpha, Diffusivity.": fpk.Must(One(o, (*Checker).InfSup))} {
 		if lead, _ := check.lead(); !strings.HasSuffix(lead[len(lead)-1], want) {
 			t.Errorf("want %q in %q", want, lead)
 		}
@@ -510,7 +509,7 @@ func TestChecksNameTheOptionsThatTheyDoNotUse(t *testing.T) {
 // a mesh with the kink on its edges has order 2.
 func TestAKinkedForceCostsTheFluxHalfAnOrder(t *testing.T) {
 	skipUnlessThorough(t)
-	c := fpk.Must(newChecker(t.Context(), CheckOptions{Initial: bump, Force: kinkedForce}))
+	c := fpk.Must(newChecker(t.Context(), Options{Initial: bump, Force: kinkedForce}))
 	if err := c.prepare(); err != nil {
 		t.Fatal(err)
 	}
@@ -534,8 +533,8 @@ func TestAKinkedForceCostsTheFluxHalfAnOrder(t *testing.T) {
 // the earliest times, where it looks like a blow-up.
 func TestCheckDoubtsARipple(t *testing.T) {
 	mode := func(k, x, y float64) float64 { return math.Sin(k*math.Pi*x) * math.Sin(k*math.Pi*y) }
-	o := CheckOptions{Alpha: 0.9, Initial: func(x, y float64) float64 { return mode(1, x, y) + 0.02*mode(10, x, y) }}
-	wantVerdict(t, fpk.Must(CheckRegularity(o)), "power of t", Inconclusive)
+	o := Options{Alpha: 0.9, Initial: func(x, y float64) float64 { return mode(1, x, y) + 0.02*mode(10, x, y) }}
+	wantVerdict(t, fpk.Must(One(o, (*Checker).Regularity)), "power of t", Inconclusive)
 }
 
 func TestCheckTrend(t *testing.T) {
@@ -562,7 +561,7 @@ func TestCheckTrend(t *testing.T) {
 
 func TestCheckOptionErrors(t *testing.T) {
 	zero := func(x, y float64) float64 { return 0 }
-	for want, o := range map[string]CheckOptions{
+	for want, o := range map[string]Options{
 		"Alpha is 1.5":        {Alpha: 1.5},
 		"Alpha is 0.001":      {Alpha: 0.001},
 		"Alpha is NaN":        {Alpha: math.NaN()},
@@ -573,13 +572,13 @@ func TestCheckOptionErrors(t *testing.T) {
 		"Diffusivity is 0 at": {Diffusivity: zero},
 		"Force is (+Inf":      {Force: func(x, y float64) (fx, fy float64) { return math.Inf(1), 0 }},
 	} {
-		if _, err := CheckTheorem5(o); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := One(o, (*Checker).Theorem5); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Checks(ctx); !errors.Is(err, context.Canceled) {
+	if _, err := All(ctx, Options{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v after cancelling", err)
 	}
 }

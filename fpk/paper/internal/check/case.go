@@ -1,4 +1,4 @@
-package paper
+package check
 
 import (
 	"errors"
@@ -27,7 +27,7 @@ func settled(cells int) float64 { return earliest(cells) / 256 }
 // dataCase is one problem, and all that has been computed for it. It is not
 // safe for concurrent use.
 type dataCase struct {
-	*checker
+	*Checker
 	name        string
 	medium      *medium
 	problem     fpk.Problem // without T
@@ -63,7 +63,7 @@ func semidiscreteRun(cells int, e fpk.Element) runKey {
 }
 
 // prepare sets up the cases, the first time that a check needs them.
-func (c *checker) prepare() error {
+func (c *Checker) prepare() error {
 	if c.cases != nil {
 		return nil
 	}
@@ -90,14 +90,14 @@ func (c *checker) prepare() error {
 	return nil
 }
 
-func (c *checker) newCase(name string, m *medium, initial func(x, y float64) float64) *dataCase {
-	return &dataCase{checker: c, name: name, medium: m, seen: math.Inf(1),
+func (c *Checker) newCase(name string, m *medium, initial func(x, y float64) float64) *dataCase {
+	return &dataCase{Checker: c, name: name, medium: m, seen: math.Inf(1),
 		problem:   fpk.Problem{Alpha: c.alpha, Force: m.force, Diffusivity: m.diffusivity, Initial: initial},
 		solutions: map[runKey]*fpk.Solution{}, drifts: map[int]driftField{}, splits: map[int]continuousSplit{},
 		truths: map[float64]trueState{}, errors: map[errorSample]errorPair{}}
 }
 
-func (c *checker) knownCase(name string, m *medium, data exact.Data, norm float64) *dataCase {
+func (c *Checker) knownCase(name string, m *medium, data exact.Data, norm float64) *dataCase {
 	d := c.newCase(name, m, data.At)
 	d.delta, d.norm = min(data.Smoothness, 2), norm
 	if !m.constant {
@@ -136,7 +136,7 @@ func (d *dataCase) findSmoothness() error {
 
 // eachCase completes check with what body finds for each case. The finest mesh
 // that body uses has the given number of cells.
-func (c *checker) eachCase(check Check, finest int, body func(d *dataCase, part *Check) error) (Check, error) {
+func (c *Checker) eachCase(check Check, finest int, body func(d *dataCase, part *Check) error) (Check, error) {
 	if err := c.prepare(); err != nil {
 		return Check{}, err
 	}
@@ -144,7 +144,7 @@ func (c *checker) eachCase(check Check, finest int, body func(d *dataCase, part 
 }
 
 // overCases is eachCase for the given cases.
-func (c *checker) overCases(cases []*dataCase, check Check, finest int, body func(d *dataCase, part *Check) error) (Check, error) {
+func (c *Checker) overCases(cases []*dataCase, check Check, finest int, body func(d *dataCase, part *Check) error) (Check, error) {
 	task := progress.Start("Checking " + check.Name)
 	defer task.Done()
 	parts := make([]Check, len(cases))
@@ -161,7 +161,7 @@ func (c *checker) overCases(cases []*dataCase, check Check, finest int, body fun
 }
 
 // setting describes the problems.
-func (c *checker) setting(cases []*dataCase) string {
+func (c *Checker) setting(cases []*dataCase) string {
 	setting := fmt.Sprintf("α = %g; %s", c.alpha, cases[0].medium.words)
 	for _, d := range cases {
 		setting += fmt.Sprintf("; %s: δ = %g", d.name, d.delta)
@@ -173,7 +173,7 @@ func (c *checker) setting(cases []*dataCase) string {
 }
 
 // time returns the t for which t^α = s.
-func (c *checker) time(s float64) float64 { return math.Pow(s, 1/c.alpha) }
+func (c *Checker) time(s float64) float64 { return math.Pow(s, 1/c.alpha) }
 
 // solve returns the solution for r.
 func (d *dataCase) solve(r runKey) (sol *fpk.Solution, err error) {

@@ -1,4 +1,4 @@
-package paper
+package check
 
 import (
 	"errors"
@@ -9,12 +9,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/frac"
 )
 
-// CheckMisprints takes four small statements of the paper literally, gives a
-// counterexample to each, and checks the corrected statement on the same example.
-// Only o.Alpha matters.
-func CheckMisprints(o CheckOptions) (Check, error) { return runCheck(o, (*checker).misprints) }
-
-func (c *checker) misprints() (Check, error) {
+func (c *Checker) Misprints() (Check, error) {
 	check := Check{
 		Name: "Misprints",
 		Claim: "(a) The bound on w - Π_h w needs the norm of w, not of div w. (b) The Caputo derivative of φ is the Riemann-Liouville derivative of φ - φ(0), " +
@@ -36,7 +31,7 @@ func (c *Check) correct(printed, corrected Finding) {
 	c.Findings = append(c.Findings, printed, corrected)
 }
 
-func (c *checker) fortinMisprint(check *Check) error {
+func (c *Checker) fortinMisprint(check *Check) error {
 	w := func(x, y float64) (wx, wy float64) { return math.Sin(math.Pi * y), math.Sin(math.Pi * x) }
 	var gaps []float64
 	for _, cells := range coarseMeshes {
@@ -56,7 +51,7 @@ func (c *checker) fortinMisprint(check *Check) error {
 	return nil
 }
 
-func (c *checker) caputoMisprint(check *Check) error {
+func (c *Checker) caputoMisprint(check *Check) error {
 	const t = 0.5
 	alpha := min(c.alpha, 0.99) // for α = 1 the two derivatives agree
 	phi, shifted := func(t float64) float64 { return 1 + t }, func(t float64) float64 { return t }
@@ -73,7 +68,7 @@ func (c *checker) caputoMisprint(check *Check) error {
 	return nil
 }
 
-func (c *checker) indexMisprint(check *Check) error {
+func (c *Checker) indexMisprint(check *Check) error {
 	phi := vectorSequence{{0}, {-10 / c.alpha}, {1}}
 	integral := phi.quadrature(-c.alpha, 1)
 	var sum, squares, last float64
@@ -86,8 +81,8 @@ func (c *checker) indexMisprint(check *Check) error {
 	return nil
 }
 
-func (c *checker) rangeMisprint(check *Check) error {
-	standard, err := newChecker(c.ctx, CheckOptions{Alpha: c.alpha})
+func (c *Checker) rangeMisprint(check *Check) error {
+	standard, err := newChecker(c.ctx, Options{Alpha: c.alpha})
 	if err != nil {
 		return err
 	}

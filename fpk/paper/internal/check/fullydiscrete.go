@@ -1,4 +1,4 @@
-package paper
+package check
 
 import (
 	"math"
@@ -6,22 +6,6 @@ import (
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/study"
 )
-
-// CheckTheorem7 checks the error bounds for u and the flux of the intermediate
-// fully discrete solution, whose drift term holds the semidiscrete solution: the
-// order in τ, the power of t, and that the ratio of the two sides stays bounded
-// as h, τ and t go to 0.
-func CheckTheorem7(o CheckOptions) (Check, error) { return runCheck(o, (*checker).theorem7) }
-
-// CheckTheorem10 checks the error bound for u of the paper's scheme: the orders
-// in τ and h, the power of t, and that the ratio of the two sides stays bounded
-// as all three go to 0. Its cases are those of [CheckTheorem5].
-func CheckTheorem10(o CheckOptions) (Check, error) { return runCheck(o, (*checker).theorem10) }
-
-// CheckRemark11 measures the flux error of the paper's scheme, for which the
-// paper has no proof, against the natural conjecture: the flux bound of Theorem 7.
-// Its best verdict is [Consistent], which is evidence and not proof.
-func CheckRemark11(o CheckOptions) (Check, error) { return runCheck(o, (*checker).remark11) }
 
 const (
 	earlySteps = 8
@@ -38,7 +22,7 @@ func steppedRuns(cells int, intermediate bool) [2]runKey {
 }
 
 // level returns t^α at step n of r.
-func (c *checker) level(r runKey, n int) float64 {
+func (c *Checker) level(r runKey, n int) float64 {
 	return r.end * math.Pow(float64(n)/float64(r.steps), c.alpha)
 }
 
@@ -123,7 +107,7 @@ func (d *dataCase) fullyDiscrete(part *Check, quantity int, meshes []int) error 
 const schemeNote = "The order in τ, the power of t and the τ term concern the distance from the semidiscrete solution. " +
 	"The order in h (with 1/h² steps) and the whole bound concern the whole error; in that bound each term has the constant measured on the coarsest mesh, so a ratio below 1 is no fault: the tolerance on its growth is 0.1 plus the growth that would take it to 1."
 
-func (c *checker) theorem7() (Check, error) {
+func (c *Checker) Theorem7() (Check, error) {
 	meshes := checkMeshes
 	return c.eachCase(Check{
 		Name: "Theorem 7",
@@ -142,7 +126,7 @@ func (c *checker) theorem7() (Check, error) {
 	})
 }
 
-func (c *checker) theorem10() (Check, error) {
+func (c *Checker) Theorem10() (Check, error) {
 	return c.againstTruth(Check{
 		Name:    "Theorem 10",
 		Claim:   "The fully discrete error of u is ≤ C (τ t^{αδ/2-1} + h² t^{-α(2-δ)/2}).",
@@ -151,7 +135,7 @@ func (c *checker) theorem10() (Check, error) {
 	}, checkMeshes, true, func(d *dataCase, part *Check) error { return d.fullyDiscrete(part, quantityU, checkMeshes) })
 }
 
-func (c *checker) remark11() (Check, error) {
+func (c *Checker) Remark11() (Check, error) {
 	check, err := c.againstTruth(Check{
 		Name:    "Remark 11",
 		Claim:   "Open in the paper. Conjecture: the fully discrete flux error is ≤ C τ t^{α(δ-1)/2-1} plus the flux bound of Theorem 5.",

@@ -1,4 +1,4 @@
-package paper
+package check
 
 import (
 	"errors"
@@ -7,11 +7,6 @@ import (
 
 	"github.com/fpklab/fpklab/fpk"
 )
-
-// CheckRegularity checks how fast the H² norms of u and t u', and the H³ norm of
-// u, may blow up as t goes to 0. The H³ estimate is made for δ >= 1 only, and
-// needs a force with bounded second derivatives.
-func CheckRegularity(o CheckOptions) (Check, error) { return runCheck(o, (*checker).regularity) }
 
 const regularityCells = 32
 
@@ -52,7 +47,7 @@ func (d *dataCase) sobolev(state fpk.State) (h2, h3 float64, err error) {
 	return norms[2] / d.norm, norms[3] / d.norm, nil
 }
 
-func (c *checker) regularity() (Check, error) {
+func (c *Checker) Regularity() (Check, error) {
 	r := semidiscreteRun(regularityCells, fpk.RT2)
 	times := []float64{1.0 / 64, 1.0 / 256, 1.0 / 1024, 1.0 / 4096}
 	return c.eachCase(Check{

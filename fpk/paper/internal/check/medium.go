@@ -1,4 +1,4 @@
-package paper
+package check
 
 import (
 	"fmt"
@@ -45,7 +45,7 @@ const surveyPoints = 256 // on each side
 // newMedium surveys the user's coefficients. It divides both by the geometric mean
 // of κ. That only changes the unit of time, to one in which the checks' times suit
 // their meshes.
-func newMedium(o CheckOptions) (*medium, error) {
+func newMedium(o Options) (*medium, error) {
 	m := &medium{force: o.Force, diffusivity: o.Diffusivity}
 	if m.force == nil {
 		m.force = func(x, y float64) (fx, fy float64) { return 2, 1 }
