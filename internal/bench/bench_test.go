@@ -6,6 +6,8 @@ import (
 	"errors"
 	"io"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -85,6 +87,23 @@ func TestReport(t *testing.T) {
 	}
 }
 
+func TestTheSlowestCellsAreNamed(t *testing.T) {
+	cells := []notebookCell{
+		{"a stall", "plotting.Show(a)", took(1, 9, 1)},
+		{"a solve", "// plotting.Vary would be slow", took(4)},
+		{"a slider", "plotting.Vary2(a, b, view)", took(7)},
+		{"two fits", "plotting.Show(fit.Compare(a, b))", took(6)},
+	}
+	chosen, _ := chooseRows("notebooks")
+	rs := results{notebookLine: took(0.5), slowestCell: slowest(cells, false), slowestSweep: slowest(cells, true)}
+	text := report(chosen, jobsOf(chosen, false, false), rs)
+	for _, want := range []string{"8.00× | ≤ 6× | **no**", "14.0× | ≤ 20× | yes", "ordinary cell is a solve.", "fits is a slider."} {
+		if !strings.Contains(text, want) {
+			t.Errorf("no %q in\n%s", want, text)
+		}
+	}
+}
+
 func TestDisagreementIsAFault(t *testing.T) {
 	first := fpkOn(grid, 128, 600)
 	peer := first.by(dolfinx, "mumps")
@@ -111,8 +130,9 @@ func TestReadingOutputs(t *testing.T) {
 		}
 	}
 	for _, source := range []string{`"a\nb"`, `["a\n", "b"]`} {
-		got, err := firstCode([]byte(`{"cells": [{"cell_type": "markdown", "source": "x"}, {"cell_type": "code", "source": ` + source + `}]}`))
-		if got != "a\nb" || err != nil {
+		path := filepath.Join(t.TempDir(), "n.ipynb")
+		os.WriteFile(path, []byte(`{"cells": [{"cell_type": "markdown", "source": "x"}, {"cell_type": "code", "source": `+source+`}]}`), 0o600)
+		if got, err := readCode(path); !slices.Equal(got, []string{"a\nb"}) || err != nil {
 			t.Errorf("%s gave %q, %v", source, got, err)
 		}
 	}

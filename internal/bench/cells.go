@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -22,44 +21,45 @@ var encoded bytes.Buffer
 picture.WriteTo(&encoded)
 gonbui.DisplayPNG(encoded.Bytes())`
 
+// edited adds to a cell a statement that differs with n, which keeps the build cache from answering.
+func edited(source string, n int) string {
+	return fmt.Sprintf("%s\nos.Setenv(\"FPKLAB_BENCH_RUN\", \"%d-%d\")", source, os.Getpid(), n)
+}
+
 // timeCells runs in turn, in one real kernel, the tour's first cell, the line,
 // and the tour's cell with the kernel's checks turned off.
-func timeCells(ctx context.Context, checkout string, repeats int, rs results) {
-	fail := func(err error) { rs[tourCell] = result{err: err} }
-	notebook, err := os.ReadFile(filepath.Join(checkout, "notebooks", "01-tour.ipynb"))
+func timeCells(ctx context.Context, checkout string, o options, rs results) error {
+	tour, err := readCode(filepath.Join(checkout, "notebooks", "01-tour.ipynb"))
 	if err != nil {
-		fail(err)
-		return
-	}
-	tour, err := firstCode(notebook)
-	if err != nil {
-		fail(err)
-		return
+		return err
 	}
 	// Cells are quick and their times vary, so they get more rounds than other
-	// jobs. The first is not counted. A statement that differs each time, as
-	// after an edit, keeps the build cache from answering.
+	// jobs. The first is not counted.
 	var cells []string
-	for round := range 2*repeats + 2 {
-		edit := fmt.Sprintf("\nos.Setenv(\"FPKLAB_BENCH_RUN\", \"%d-%d\")", os.Getpid(), round)
+	for round := range 2*o.repeats + 2 {
 		const strict = "%env FPKLAB_STRICT "
-		cells = append(cells, strict+"0\n"+tour+edit, lineSource+edit, strict+"1\n"+tour+edit)
+		cells = append(cells, strict+"0\n"+edited(tour[0], round), edited(lineSource, round), strict+"1\n"+edited(tour[0], round))
 	}
 	fmt.Fprintln(os.Stderr, "timing", len(cells), "cells in the kernel")
 	times, err := lab.TimeCells(ctx, cells, os.Stderr)
 	if err != nil {
-		fail(err)
-		return
+		return err
 	}
 	jobs := []job{tourCell, lineCell, strictCell}
 	for i, t := range times[len(jobs):] {
-		j := jobs[i%len(jobs)]
-		rs[j] = result{samples: append(rs[j].samples, sample{Seconds: t.Seconds()})}
+		r := rs[jobs[i%len(jobs)]]
+		r.add(t)
+		rs[jobs[i%len(jobs)]] = r
 	}
+	return nil
 }
 
-// firstCode returns the source of a notebook's first code cell.
-func firstCode(notebook []byte) (string, error) {
+// readCode returns the sources of a notebook's code cells, of which there is at least one.
+func readCode(path string) (sources []string, err error) {
+	notebook, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
 	var parsed struct {
 		Cells []struct {
 			Type   string `json:"cell_type"`
@@ -67,20 +67,23 @@ func firstCode(notebook []byte) (string, error) {
 		}
 	}
 	if err := json.Unmarshal(notebook, &parsed); err != nil {
-		return "", fmt.Errorf("reading the tour: %w", err)
+		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	for _, cell := range parsed.Cells {
 		if cell.Type != "code" {
 			continue
 		}
-		// The source is a list of lines or one string.
-		var lines []string
-		if json.Unmarshal(cell.Source, &lines) == nil {
-			return strings.Join(lines, ""), nil
+		// The source is one string or a list of lines.
+		lines := make([]string, 1)
+		if json.Unmarshal(cell.Source, &lines[0]) != nil {
+			if err := json.Unmarshal(cell.Source, &lines); err != nil {
+				return nil, fmt.Errorf("%s: %w", path, err)
+			}
 		}
-		var text string
-		err := json.Unmarshal(cell.Source, &text)
-		return text, err
+		sources = append(sources, strings.Join(lines, ""))
 	}
-	return "", errors.New("the tour has no code cell")
+	if sources == nil {
+		return nil, fmt.Errorf("%s has no code cell", path)
+	}
+	return sources, nil
 }

@@ -77,9 +77,15 @@ func benchmark(ctx context.Context, o options) error {
 	measured := results{}
 	processes := slices.DeleteFunc(slices.Clone(jobs), func(j job) bool { return j.program == kernel })
 	measured.takeTurns(ctx, processes, o.repeats, o.patience, r.run, os.Stderr)
-	if len(processes) < len(jobs) && ctx.Err() == nil {
-		timeCells(ctx, r.checkout, o.repeats, measured)
+	inKernel := func(j job, measure func(context.Context, string, options, results) error) {
+		if slices.Contains(jobs, j) && ctx.Err() == nil {
+			if err := measure(ctx, r.checkout, o, measured); err != nil {
+				measured[j] = result{err: err}
+			}
+		}
 	}
+	inKernel(tourCell, timeCells)
+	inKernel(slowestCell, timeNotebooks)
 	fmt.Print(hardware(), "\n\n", report(chosen, jobs, measured))
 	return errors.Join(measured.faults(jobs), ctx.Err())
 }

@@ -50,6 +50,9 @@ func report(rows []row, jobs []job, rs results) string {
 			difference = fmt.Sprintf("%.0e", d)
 		}
 		line(j.problem.String(), j.who(), triangles, strconv.Itoa(len(r.samples)), digits(median), spread, digits(r.peakMB()), difference)
+		if r.which != "" {
+			notes = append(notes, fmt.Sprintf("Here %v is %s.", j.problem, r.which))
+		}
 		if v := r.samples[0].Version; v != "" {
 			notes = append(notes, fmt.Sprintf("%s is version %s.", j.program, v))
 		}

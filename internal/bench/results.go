@@ -30,7 +30,10 @@ type sample struct {
 type result struct {
 	samples []sample
 	err     error
+	which   string // what the job turned out to be, if it is the worst of many
 }
+
+func (r *result) add(t time.Duration) { r.samples = append(r.samples, sample{Seconds: t.Seconds()}) }
 
 type results map[job]result
 

@@ -113,6 +113,10 @@ var (
 	tourCell   = job{problem: problem{kind: "the tour's first cell"}, program: kernel}
 	strictCell = job{problem: problem{kind: "the tour's first cell, unchecked"}, program: kernel}
 	lineCell   = job{problem: problem{kind: "a cell that draws a line"}, program: kernel}
+
+	slowestCell  = job{problem: problem{kind: "the slowest ordinary cell"}, program: kernel}
+	slowestSweep = job{problem: problem{kind: "the slowest cell that fills a slider or compares fits"}, program: kernel}
+	notebookLine = job{problem: problem{kind: "a cell that draws a line, before each notebook"}, program: kernel}
 )
 
 // rows lists the comparisons. Each peer has the solver that is faster for that problem.
@@ -183,6 +187,10 @@ func rows() []row {
 		{name: "cell", figures: []figure{
 			{label: "Shift-Enter to picture: the tour's first cell / a line", of: tourCell, over: lineCell, atMost: 1.3},
 			{label: "The tour's first cell: with the kernel's checks / without", of: tourCell, over: strictCell, atMost: 1.1},
+		}},
+		{name: "notebooks", figures: []figure{
+			{label: "The notebooks' slowest ordinary cell / a line", of: slowestCell, over: notebookLine, atMost: 6},
+			{label: "The slowest cell that fills a slider or compares fits / a line", of: slowestSweep, over: notebookLine, atMost: 20},
 		}},
 	}
 }

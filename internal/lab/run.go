@@ -93,6 +93,7 @@ func (l *Lab) Run(ctx context.Context, w io.Writer, paths []string, o RunOptions
 
 // TimeCells executes the cells in order in one new kernel, and returns the time
 // from the request for each to its last output. It must be called in a checkout.
+// The cells run beside a copy of the notebooks' data.
 //
 // A cell that is the same as the one before it is neither compiled nor linked
 // again, so change a number or a comment in a cell that is repeated.
@@ -113,6 +114,9 @@ func (l *Lab) executeCells(ctx context.Context, timeout time.Duration, cells ...
 		return nil, err
 	}
 	defer os.RemoveAll(dir)
+	if _, err := CopyNotebooks(l.files(), dir); err != nil {
+		return nil, err
+	}
 	path := filepath.Join(dir, "cells.ipynb")
 	if err := WriteNotebook(path, cells...); err != nil {
 		return nil, err
