@@ -72,13 +72,13 @@ func (s *sequence) floorShows() bool {
 // suspected reports whether a study in time may have met the error in space.
 // Where that error shows, it is what remains once the last two runs have been
 // extrapolated to a step of zero.
-func (s *sequence) suspected() (bool, error) {
+func (s *sequence) suspected(errorOf meter) (bool, error) {
 	if !s.floorShows() {
 		return true, nil
 	}
 	n, c := len(s.runs), 1/(math.Exp2(s.expected[0])-1)
 	before, last := s.runs[n-2].final, s.runs[n-1].final
-	rest, err := s.errorOf(fpk.State{
+	rest, err := errorOf(fpk.State{
 		T:    last.T,
 		U:    last.U.Add(last.U.Sub(before.U).Scale(c)),
 		Flux: last.Flux.Add(last.Flux.Sub(before.Flux).Scale(c)),
@@ -91,18 +91,9 @@ func (s *sequence) suspected() (bool, error) {
 func measureOther(ctx context.Context, all []*sequence) error {
 	var runs []*run
 	for _, s := range all {
-		if s.probe == nil {
-			continue
+		if s.probe != nil {
+			runs = append(runs, s.probe.finer)
 		}
-		if s.probe.costly {
-			if suspected, err := s.suspected(); err != nil {
-				return err
-			} else if !suspected {
-				s.probe = nil
-				continue
-			}
-		}
-		runs = append(runs, s.probe.finer)
 	}
 	// A probe may be past the solver's limits. The table stands without it.
 	failure := solveAll(ctx, runs, func(float64) {})

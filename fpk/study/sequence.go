@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk"
+	"github.com/fpklab/fpklab/fpk/internal/gauge"
 	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/fpk/mesh"
 	"github.com/fpklab/fpklab/internal/util/parallel"
@@ -110,37 +111,68 @@ func distance(a, b fpk.State) (d pair, err error) {
 	return d, err
 }
 
-// errorOf measures a state against the reference or the exact solution.
-func (s *sequence) errorOf(state fpk.State) (pair, error) {
+// A meter returns the errors of a state.
+type meter func(fpk.State) (pair, error)
+
+// meter measures against the reference or the exact solution.
+func (s *sequence) meter(ctx context.Context) meter {
 	if s.target != nil {
-		d, err := distance(state, s.target.final)
-		if err != nil {
-			err = fmt.Errorf("study: measuring against the reference solution: %w", err)
-		}
-		return d, err
-	}
-	d, t := pair{0, math.NaN()}, s.problem.T
-	var err error
-	if d[0], err = state.U.DistanceTo(func(x, y float64) float64 { return s.exact.U(x, y, t) }); err != nil {
-		return d, fmt.Errorf("study: Exact.U: %w", err)
-	}
-	if s.exact.Flux != nil {
-		if d[1], err = state.Flux.DistanceTo(func(x, y float64) (float64, float64) { return s.exact.Flux(x, y, t) }); err != nil {
-			return d, fmt.Errorf("study: Exact.Flux: %w", err)
+		return func(state fpk.State) (pair, error) {
+			d, err := distance(state, s.target.final)
+			if err != nil {
+				err = fmt.Errorf("study: measuring against the reference solution: %w", err)
+			}
+			return d, err
 		}
 	}
-	return d, nil
+	var shared *mesh.Mesh
+	if s.refinesTime {
+		shared = s.method.Mesh
+	}
+	t := s.problem.T
+	exact := gauge.New(shared, func(x, y float64) float64 { return s.exact.U(x, y, t) },
+		func(x, y float64) (float64, float64) { return s.exact.Flux(x, y, t) })
+	return func(state fpk.State) (d pair, err error) {
+		if d[0], err = exact.U(ctx, state.U); err != nil {
+			return d, fmt.Errorf("study: Exact.U: %w", err)
+		}
+		if d[1] = math.NaN(); s.exact.Flux != nil {
+			if d[1], err = exact.Flux(ctx, state.Flux); err != nil {
+				return d, fmt.Errorf("study: Exact.Flux: %w", err)
+			}
+		}
+		return d, nil
+	}
+}
+
+// measureRows fills in the errors of the solved runs, and drops a costly probe
+// that they show to be needless.
+func (s *sequence) measureRows(ctx context.Context) error {
+	errorOf := s.meter(ctx)
+	s.errors = make([]pair, len(s.runs))
+	err := parallel.For(ctx, len(s.runs), 1, func(i, _ int) (err error) {
+		if s.errors[i], err = errorOf(s.runs[i].final); err != nil {
+			return err
+		}
+		if n := i - len(s.runs) + 2; n >= 0 && s.mayBeInflated() {
+			s.steps[n], err = distance(s.runs[i-1].final, s.runs[i].final)
+		}
+		return err
+	})
+	if err != nil || s.probe == nil || !s.probe.costly {
+		return err
+	}
+	suspected, err := s.suspected(errorOf)
+	if !suspected {
+		s.probe = nil
+	}
+	return err
 }
 
 // measure solves the runs of all the sequences and fills in their errors.
 func measure(ctx context.Context, all []*sequence) error {
 	task := progress.Start("Convergence study")
 	defer task.Done()
-	type row struct {
-		*sequence
-		i int
-	}
-	var rows []row
 	var runs []*run
 	for _, s := range all {
 		if last := s.runs[len(s.runs)-1]; s.target != nil && s.target.noFinerThan(last) {
@@ -150,25 +182,11 @@ func measure(ctx context.Context, all []*sequence) error {
 		if s.probe != nil && !s.probe.costly {
 			runs = append(runs, s.probe.finer)
 		}
-		s.errors = make([]pair, len(s.runs))
-		for i := range s.runs {
-			rows = append(rows, row{s, i})
-		}
 	}
 	if err := solveAll(ctx, runs, func(done float64) { task.Set(0.85 * done) }); err != nil {
 		return err
 	}
-	err := parallel.For(ctx, len(rows), 1, func(k, _ int) (err error) {
-		s, i := rows[k].sequence, rows[k].i
-		if s.errors[i], err = s.errorOf(s.runs[i].final); err != nil {
-			return err
-		}
-		if n := i - len(s.runs) + 2; n >= 0 && s.mayBeInflated() {
-			s.steps[n], err = distance(s.runs[i-1].final, s.runs[i].final)
-		}
-		return err
-	})
-	if err != nil {
+	if err := parallel.For(ctx, len(all), 1, func(i, _ int) error { return all[i].measureRows(ctx) }); err != nil {
 		return err
 	}
 	task.Set(0.95)

@@ -72,7 +72,13 @@ func Roughness(values *[Samples]float64) (sum float64) {
 type Cell struct {
 	Triangle int
 	Part     element.Triangle
+
+	depth uint8  // the halvings that led to it from the triangle,
+	path  uint64 // and two bits for the child that each took
 }
+
+// wholeCell returns the cell that is all of triangle t.
+func wholeCell(t int) Cell { return Cell{Triangle: t, Part: element.Reference} }
 
 // On returns the cell's place in the plane.
 func (c Cell) On(m *mesh.Mesh) element.Triangle { return Triangle(m, c.Triangle).Of(c.Part) }
@@ -81,8 +87,8 @@ func (c Cell) On(m *mesh.Mesh) element.Triangle { return Triangle(m, c.Triangle)
 func (c Cell) Scale() float64 { return math.Abs(c.Part.Xr) }
 
 func (c Cell) split(into []Cell) []Cell {
-	for _, child := range c.Part.Children() {
-		into = append(into, Cell{c.Triangle, child})
+	for k, child := range c.Part.Children() {
+		into = append(into, Cell{c.Triangle, child, c.depth + 1, c.path<<2 | uint64(k)})
 	}
 	return into
 }

@@ -2,16 +2,14 @@ package space
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"math"
-	"slices"
+	"sync"
+	"sync/atomic"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/element"
 	"github.com/fpklab/fpklab/fpk/mesh"
 	"github.com/fpklab/fpklab/internal/util/float"
-	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // Norm returns the L² norm of a function given by its components.
@@ -24,40 +22,108 @@ func Norm(components ...Function) (norm float64) {
 
 // Distance returns the L² distance from one or two components to g.
 func Distance(ctx context.Context, components []Function, g func(x, y float64) (a, b float64)) (float64, error) {
-	m, n := components[0].Mesh, element.Dim(components[0].Degree)
-	table := Probed.Table(n, false)
-	if plane := g; m.Dimension() == 1 {
-		g = func(x, _ float64) (float64, float64) { a, _ := plane(x, 0); return a, 0 }
+	return NewTarget(nil, g).Distance(ctx, components)
+}
+
+// Target is a function to which distances are measured from many on one mesh. It
+// keeps its samples, and is safe for concurrent use.
+type Target struct {
+	g     func(x, y float64) (a, b float64)
+	roots []keptCell // one for each triangle; nil if nothing is kept
+}
+
+// NewTarget returns the target g for functions on m. With no mesh it serves for
+// any, and keeps nothing.
+func NewTarget(m *mesh.Mesh, g func(x, y float64) (a, b float64)) Target {
+	if m == nil {
+		return Target{g: g}
 	}
+	return Target{g, make([]keptCell, m.NumTriangles())}
+}
+
+type keptCell struct {
+	once sync.Once
+	reading
+	children atomic.Pointer[[4]keptCell]
+}
+
+// A reading is what a target shows on one cell. The null rules give zero for the
+// polynomials of a Function, so the difference from one has the same roughness.
+type reading struct {
+	values    [2][nodes]float64
+	roughness [2]float64
+	err       error
+}
+
+// read samples the target on a cell, which lies at placed. The scratch is for the caller's goroutine.
+func (t Target) read(m *mesh.Mesh, placed element.Triangle, scratch *[2][Samples]float64, r *reading) {
+	a, b := &scratch[0], &scratch[1]
+	if m.Dimension() == 1 {
+		placed.Y, placed.Yr, placed.Ys = 0, 0, 0
+	}
+	for q, node := range Probed[:Samples] {
+		a[q], b[q] = t.g(placed.X+(node.R*placed.Xr+node.S*placed.Xs), placed.Y+(node.R*placed.Yr+node.S*placed.Ys))
+	}
+	if m.Dimension() == 1 {
+		clear(b[:])
+	}
+	r.values, r.roughness = [2][nodes]float64{[nodes]float64(a[:]), [nodes]float64(b[:])}, [2]float64{Roughness(a), Roughness(b)}
+	for q := 0; !float.Finite(r.roughness[0]+r.roughness[1]) && q < Samples && r.err == nil; q++ {
+		x, y := placed.Map(Probed[q].R, Probed[q].S)
+		r.err = Finite(a[q], b[q], x, y)
+	}
+}
+
+// kept returns the place for a cell's reading.
+func (t Target) kept(c Cell) *keptCell {
+	k := &t.roots[c.Triangle]
+	for level := int(c.depth) - 1; level >= 0; level-- {
+		if k.children.Load() == nil {
+			k.children.CompareAndSwap(nil, new([4]keptCell))
+		}
+		k = &k.children.Load()[c.path>>(2*level)&3]
+	}
+	return k
+}
+
+// Distance returns the L² distance from one or two components to the target.
+func (t Target) Distance(ctx context.Context, components []Function) (float64, error) {
+	m, n := components[0].Mesh, element.Dim(components[0].Degree)
+	table := make([]float64, n*nodes)
+	dense.Transpose(nodes, n, element.Degree8.Table(n, false), n, table, nodes)
 	squares, _, err := Subdivision{
 		Mesh: m, Search: 128, Depth: 3, Finest: finest, Budget: 1 << 17, Width: 1,
 		Tolerance: 1e-3, Noise: 1e-12 * Norm(components...) / math.Sqrt(m.Area()),
 		Examiner: func() func(Cell, []float64) (float64, float64, error) {
-			v := new([2][Samples]float64)
+			scratch, own := new([2][Samples]float64), new(reading)
 			return func(c Cell, dst []float64) (roughness, size float64, err error) {
-				shape := Triangle(m, c.Triangle)
+				shape, r := Triangle(m, c.Triangle), own
 				placed, scale := shape.Of(c.Part), 1/math.Sqrt(shape.Area())
-				for q, node := range Probed {
-					x, y := placed.Map(node.R, node.S)
-					if v[0][q], v[1][q] = g(x, y); !float.Finite(v[0][q]) || !float.Finite(v[1][q]) {
-						return 0, 0, Finite(v[0][q], v[1][q], x, y)
-					}
+				if t.roots == nil {
+					t.read(m, placed, scratch, r)
+				} else {
+					k := t.kept(c)
+					r = &k.reading
+					k.once.Do(func() { t.read(m, placed, scratch, r) })
 				}
+				gaps, square := r.values, 0.0
 				for k, f := range components {
-					if c.Part == element.Reference {
-						dense.MulVecAdd(Samples, n, -scale, table, n, f.On(c.Triangle), v[k][:])
+					gap := &gaps[k]
+					if c.depth == 0 {
+						dense.MulVecAddT(n, nodes, -scale, table, nodes, f.On(c.Triangle), gap[:])
 					} else {
-						for q, node := range Probed {
-							r, s := c.Part.Map(node.R, node.S)
-							v[k][q] -= scale * element.Value(f.On(c.Triangle), r, s)
+						p := cubicOf(f.On(c.Triangle), scale)
+						for q, node := range element.Degree8[:nodes] {
+							gap[q] -= p.at(c.Part.Map(node.R, node.S))
 						}
 					}
-					for q, node := range element.Degree8 {
-						dst[0] += placed.Area() * node.W * v[k][q] * v[k][q]
+					for q, node := range element.Degree8[:nodes] {
+						square += node.W * gap[q] * gap[q]
 					}
-					roughness, size = roughness+Roughness(&v[k]), math.Hypot(size, dense.Norm(v[k][:nodes]))
+					roughness, size = roughness+r.roughness[k], math.Hypot(size, dense.Norm(gap[:]))
 				}
-				return roughness, size * math.Sqrt(placed.Area()/nodes), nil
+				dst[0] = placed.Area() * square
+				return roughness, size * math.Sqrt(placed.Area()/nodes), r.err
 			}
 		},
 	}.Run(ctx)
@@ -66,125 +132,4 @@ func Distance(ctx context.Context, components []Function, g func(x, y float64) (
 		sum += s
 	}
 	return math.Sqrt(sum), err
-}
-
-// Between returns the L² distance between two functions, given by their
-// components, over the part of the plane that both meshes cover. It integrates
-// exactly, on the intersections of their triangles.
-func Between(fs, gs []Function) (float64, error) {
-	if fs[0].Mesh == gs[0].Mesh {
-		norm := 0.0
-		for k := range fs {
-			norm = math.Hypot(norm, Norm(Combine(1, fs[k], -1, gs[k])))
-		}
-		return norm, nil
-	}
-	if fs[0].Mesh.Dimension() != gs[0].Mesh.Dimension() {
-		return 0, errors.New("one mesh is an interval and the other is plane")
-	}
-	if fs[0].Mesh.NumTriangles() < gs[0].Mesh.NumTriangles() {
-		fs, gs = gs, fs
-	}
-	fine, coarse := fs[0].Mesh, gs[0].Mesh
-	rule := element.Degree8
-	if max(fs[0].Degree, gs[0].Degree) <= 2 {
-		rule = element.Degree5
-	}
-	areas := make([]float64, parallel.Pieces(fine.NumTriangles(), grain))
-	square := parallel.Sum(fine.NumTriangles(), grain, func(lo, hi int) (sum float64) {
-		var met []int
-		for t := lo; t < hi; t++ {
-			shape := Triangle(fine, t)
-			scale := 1 / math.Sqrt(shape.Area())
-			met = intersect(shape, coarse, met, func(other int, otherShape, piece element.Triangle) {
-				area, otherScale := piece.Area(), 1/math.Sqrt(otherShape.Area())
-				areas[lo/grain] += area
-				for _, node := range rule {
-					x, y := piece.Map(node.R, node.S)
-					r, s := shape.Unmap(x, y)
-					otherR, otherS := otherShape.Unmap(x, y)
-					for k := range fs {
-						d := scale*element.Value(fs[k].On(t), r, s) - otherScale*element.Value(gs[k].On(other), otherR, otherS)
-						sum += area * node.W * d * d
-					}
-				}
-			})
-		}
-		return sum
-	})
-	common := 0.0
-	for _, a := range areas {
-		common += a
-	}
-	// Two polygons inscribed in one curve differ by the square of their sides.
-	size := max(fine.Size(), coarse.Size()) / Diameter(coarse)
-	if common < (1-min(3*size*size+1e-9, 0.2))*max(fine.Area(), coarse.Area()) {
-		return 0, fmt.Errorf("the two meshes cover different domains: their areas are %.4g and %.4g, and they share %.4g", fine.Area(), coarse.Area(), common)
-	}
-	return math.Sqrt(max(square, 0)), nil
-}
-
-// intersect calls visit on triangles that tile the intersection of shape with
-// each triangle of m. It walks from neighbour to neighbour; met is its scratch.
-func intersect(shape element.Triangle, m *mesh.Mesh, met []int, visit func(t int, other, piece element.Triangle)) []int {
-	corners := []mesh.Point{{X: shape.X, Y: shape.Y}, {X: shape.X + shape.Xr, Y: shape.Y + shape.Yr}, {X: shape.X + shape.Xs, Y: shape.Y + shape.Ys}}
-	met = met[:0]
-	for _, node := range element.Degree5 {
-		if t, ok := m.LocateStrictly(shape.Map(node.R, node.S)); ok {
-			if met = append(met, t); m.Dimension() == 1 {
-				met = append(met, t+1)
-			}
-			break
-		}
-	}
-	var buffers [2][8]mesh.Point
-	for i := 0; i < len(met); i++ {
-		t := met[i]
-		other, polygon := Triangle(m, t), corners
-		for k := range 3 {
-			polygon = clip(polygon, buffers[k%2][:0], func(p mesh.Point) float64 {
-				r, s := other.Unmap(p.X, p.Y)
-				return [3]float64{1 - r - s, r, s}[k]
-			})
-		}
-		area := 0.0
-		for j := 2; j < len(polygon); j++ {
-			piece := element.Through(polygon[0].X, polygon[0].Y, polygon[j-1].X, polygon[j-1].Y, polygon[j].X, polygon[j].Y)
-			if piece.Area() > 1e-14*min(shape.Area(), other.Area()) {
-				visit(t, other, piece)
-				area += piece.Area()
-			}
-		}
-		if area > (1-1e-12)*shape.Area() {
-			break
-		}
-		if area == 0 {
-			continue
-		}
-		for _, edge := range m.TriangleEdges(t) {
-			for _, next := range m.EdgeTriangles(edge) {
-				if next >= 0 && !slices.Contains(met, next) {
-					met = append(met, next)
-				}
-			}
-		}
-	}
-	return met
-}
-
-// clip appends to dst the part of a convex polygon where the affine function
-// height is not negative.
-func clip(polygon, dst []mesh.Point, height func(mesh.Point) float64) []mesh.Point {
-	for i, p := range polygon {
-		q := polygon[(i+1)%len(polygon)]
-		a, b := height(p), height(q)
-		if a >= 0 {
-			dst = append(dst, p)
-		}
-		if a*b < 0 {
-			f := a / (a - b)
-			dst = append(dst, mesh.Point{X: p.X + f*(q.X-p.X), Y: p.Y + f*(q.Y-p.Y)})
-		}
-	}
-	return dst
 }

@@ -6,6 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/element"
@@ -149,13 +152,16 @@ func (f Function) Range() (lo, hi float64) {
 
 // Combine returns a f + b g for functions on one mesh.
 func Combine(a float64, f Function, b float64, g Function) Function {
-	sum := New(f.Mesh, max(f.Degree, g.Degree))
 	if f.Degree == g.Degree {
-		for i, v := range f.Coefficients {
-			sum.Coefficients[i] = a*v + b*g.Coefficients[i]
+		if f.Coefficients = slices.Clone(f.Coefficients); a != 1 {
+			floats.Scale(a, f.Coefficients)
 		}
-		return sum
+		if b != 0 {
+			dense.Axpy(b, g.Coefficients, f.Coefficients)
+		}
+		return f
 	}
+	sum := New(f.Mesh, max(f.Degree, g.Degree))
 	for t := range f.Mesh.NumTriangles() {
 		dst := sum.On(t)
 		for i, v := range f.On(t) {

@@ -29,7 +29,7 @@ func Gaps(f, g Function, parents []int) []Gap {
 	gaps, n, m := make([]Gap, f.Mesh.NumTriangles()), element.Dim(f.Degree), element.Dim(g.Degree)
 	table := element.Degree8.Table(m, false)
 	parallel.Do(len(gaps), grain, func(lo, hi int) {
-		var held, phi [element.MaxDim]float64
+		var held [element.MaxDim]float64
 		var values [nodes]float64
 		from, _ := slices.BinarySearch(parents, lo)
 		for t := lo; t < hi; t++ {
@@ -49,21 +49,22 @@ func Gaps(f, g Function, parents []int) []Gap {
 				gaps[t], from = Gap{dense.Norm(held[:n]), dense.Norm(held[n:])}, to
 				continue
 			}
-			parent, whole := Triangle(f.Mesh, t), 0.0
+			parent, own, whole := Triangle(f.Mesh, t), cubicOf(f.On(t), 1), 0.0
+			var moments cubic
 			for ; from < to; from++ {
 				child := Triangle(g.Mesh, from)
-				ratio := math.Sqrt(child.Area() / parent.Area())
+				part, ratio := partOf(parent, child), math.Sqrt(child.Area()/parent.Area())
 				clear(values[:])
 				dense.MulVecAdd(nodes, m, 1, table, m, g.On(from), values[:])
 				for q, node := range element.Degree8 {
-					r, s := parent.Unmap(child.Map(node.R, node.S))
-					element.Scalars(r, s, phi[:n])
-					d := values[q] - ratio*dense.Dot(phi[:n], f.On(t))
-					dense.Axpy(node.W*ratio*d, phi[:n], held[:n])
+					r, s := part.Map(node.R, node.S)
+					d := values[q] - ratio*own.at(r, s)
+					moments.addPowers(node.W*ratio*d, r, s)
 					values[q] = math.Sqrt(node.W) * d
 				}
 				whole = math.Hypot(whole, dense.Norm(values[:]))
 			}
+			dense.MulVecAdd(n, n, 1, basisCubics, len(moments), moments[:], held[:])
 			gaps[t] = split(whole, dense.Norm(held[:n]))
 		}
 	})

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
-	"github.com/fpklab/fpklab/fpk/internal/element"
 	"github.com/fpklab/fpklab/fpk/mesh"
 	"github.com/fpklab/fpklab/internal/util/parallel"
 )
@@ -66,7 +65,7 @@ func (s Subdivision) Run(ctx context.Context) (integrals []float64, resolved boo
 	cells, count := s.firstCells()
 	at := func(i int) Cell {
 		if cells == nil {
-			return Cell{i, element.Reference}
+			return wholeCell(i)
 		}
 		return cells[i]
 	}
@@ -146,22 +145,25 @@ func (s Subdivision) firstCells() (cells []Cell, count int) {
 	if s.Triangles == nil && math.Pow(s.Mesh.Size(), float64(s.Mesh.Dimension()))/2.3 <= largest { // no triangle is fatter
 		return nil, s.Mesh.NumTriangles()
 	}
+	if s.Triangles == nil {
+		cells = make([]Cell, 0, max(s.Search, s.Mesh.NumTriangles()))
+	}
 	var add func(c Cell, area float64)
 	add = func(c Cell, area float64) {
 		if area <= largest {
 			cells = append(cells, c)
 			return
 		}
-		for _, child := range c.split(nil) {
+		for _, child := range c.split(make([]Cell, 0, 4)) {
 			add(child, area/4)
 		}
 	}
 	for _, t := range s.Triangles {
-		add(Cell{t, element.Reference}, Triangle(s.Mesh, t).Area())
+		add(wholeCell(t), Triangle(s.Mesh, t).Area())
 	}
 	if s.Triangles == nil {
 		for t := range s.Mesh.NumTriangles() {
-			add(Cell{t, element.Reference}, Triangle(s.Mesh, t).Area())
+			add(wholeCell(t), Triangle(s.Mesh, t).Area())
 		}
 	}
 	return cells, len(cells)

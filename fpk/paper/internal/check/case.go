@@ -44,7 +44,7 @@ type dataCase struct {
 	drifts      map[int]driftField
 	splits      map[int]continuousSplit
 	projections map[int]fpk.Field // of the data, by cells; nil for data that is cheap to project
-	truths      map[float64]trueState
+	truths      map[float64]*truthAt
 	errors      map[errorSample]errorPair
 }
 
@@ -94,7 +94,7 @@ func (c *Checker) newCase(name string, m *medium, initial func(x, y float64) flo
 	return &dataCase{Checker: c, name: name, medium: m, seen: math.Inf(1),
 		problem:   fpk.Problem{Alpha: c.alpha, Force: m.force, Diffusivity: m.diffusivity, Initial: initial},
 		solutions: map[runKey]*fpk.Solution{}, drifts: map[int]driftField{}, splits: map[int]continuousSplit{},
-		truths: map[float64]trueState{}, errors: map[errorSample]errorPair{}}
+		truths: map[float64]*truthAt{}, errors: map[errorSample]errorPair{}}
 }
 
 func (c *Checker) knownCase(name string, m *medium, data exact.Data, norm float64) *dataCase {

@@ -64,9 +64,9 @@ func (d *dataCase) totalErrors(r runKey, s float64) (errorPair, error) {
 	}
 	if d.independent != nil {
 		if d.truths[s] == nil {
-			d.truths[s] = d.independent(s)
+			d.truths[s] = newTruth(d.independent(s))
 		}
-		return distances(state, d.truths[s])
+		return d.truths[s].distances(d.ctx, state)
 	}
 	fine, err := d.state(referenceRun(r), s)
 	if err != nil {

@@ -1,12 +1,15 @@
 package check
 
 import (
+	"context"
 	"errors"
 	"maps"
 	"slices"
 	"strings"
 
 	"github.com/fpklab/fpklab/fpk"
+	"github.com/fpklab/fpklab/fpk/internal/gauge"
+	"github.com/fpklab/fpklab/fpk/mesh"
 	"github.com/fpklab/fpklab/fpk/paper/internal/spectral"
 )
 
@@ -16,9 +19,23 @@ type trueState interface {
 	Flux(x, y float64) (qx, qy float64)
 }
 
-func distances(state fpk.State, truth trueState) (errorPair, error) {
-	u, err1 := state.U.DistanceTo(truth.U)
-	flux, err2 := state.Flux.DistanceTo(truth.Flux)
+// truthAt is the solution at one time, with a gauge for each mesh that has met it.
+type truthAt struct {
+	trueState
+	gauges map[*mesh.Mesh]gauge.Gauge
+}
+
+func newTruth(state trueState) *truthAt { return &truthAt{state, map[*mesh.Mesh]gauge.Gauge{}} }
+
+func (t *truthAt) distances(ctx context.Context, state fpk.State) (errorPair, error) {
+	m := state.U.Mesh()
+	g, known := t.gauges[m]
+	if !known {
+		g = gauge.New(m, t.U, t.Flux)
+		t.gauges[m] = g
+	}
+	u, err1 := g.U(ctx, state.U)
+	flux, err2 := g.Flux(ctx, state.Flux)
 	return errorPair{u, flux}, errors.Join(err1, err2)
 }
 
@@ -42,14 +59,15 @@ func (d *dataCase) chooseTruth() error {
 	}
 	solution := spectral.New(spectral.Problem{Diffusivity: d.medium.kappa, Force: d.medium.force, Initial: d.problem.Initial})
 	r := semidiscreteRun(slices.Max(checkMeshes), fpk.RT1)
-	measured := map[errorSample]errorPair{}
+	measured, truths := map[errorSample]errorPair{}, map[float64]*truthAt{}
 	for _, s := range []float64{latest, earliest(r.cells)} {
 		state, err := d.state(r, s)
 		if err != nil {
 			return err
 		}
 		truth := solution.At(d.alpha, s)
-		e, err := distances(state, truth)
+		truths[s] = newTruth(truth)
+		e, err := truths[s].distances(d.ctx, state)
 		u, flux := truth.Tail()
 		if err != nil || !(u <= share*e[quantityU] && flux <= share*e[quantityFlux]) {
 			return err
@@ -57,6 +75,7 @@ func (d *dataCase) chooseTruth() error {
 		measured[errorSample{r, s, totalError}] = errorPair{e[quantityU] / d.norm, e[quantityFlux] / d.norm}
 	}
 	maps.Copy(d.errors, measured)
+	maps.Copy(d.truths, truths)
 	d.independent = func(s float64) trueState { return solution.At(d.alpha, s) }
 	d.truthWords = "a spectral solution, which shares no code with the solver"
 	return nil
