@@ -34,7 +34,7 @@ func Example1(alpha float64) fpk.Problem { return exampleProblem(exact.Smooth(),
 // in u is a few parts in 10⁷ at T = 1/2, and up to a few in 10⁴ at T = 1e-4. Both
 // belong to this α: call Example2 again for another. It panics unless
 // 0 < alpha ≤ 1.
-func Example2(alpha float64) (fpk.Problem, study.Exact) { return exampleAtAllTimes(exact.Hat(), alpha) }
+func Example2(alpha float64) (fpk.Problem, study.Exact) { return exampleAtAllTimes(exampleHat, alpha) }
 
 // Example3 returns the paper's third example and its exact solution. It is
 // [Example2] with the discontinuous u₀ = 1 on [1/4, 3/4]², and 0 elsewhere:
@@ -51,7 +51,9 @@ func Example3Cut(alpha float64) (fpk.Problem, study.Exact) {
 	return exampleAtAllTimes(exampleCutBox, alpha)
 }
 
+// The data keep the tables that their exact solutions share.
 var (
+	exampleHat    = exact.Hat()
 	exampleBox    = exact.Box(1.0/4, 1.0/4, 3.0/4, 3.0/4)
 	exampleCutBox = exact.Box(1.0/3, 1.0/3, 2.0/3, 2.0/3)
 )

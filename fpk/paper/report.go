@@ -62,7 +62,9 @@ func report(ctx context.Context, w io.Writer, parts []reportPart) error {
 		unexpected []string
 	)
 	// The parts overlap, so that no core waits through another's serial stretches.
-	err := parallel.For(ctx, len(parts), 1, func(i, _ int) error {
+	// The last is the longest, and so is started first.
+	err := parallel.For(ctx, len(parts), 1, func(turn, _ int) error {
+		i := (turn + len(parts) - 1) % len(parts)
 		items, err := parts[i](ctx)
 		if err != nil {
 			return err

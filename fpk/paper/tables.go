@@ -106,7 +106,7 @@ func (s tableSetting) with(variants []Variant) (tableSetting, error) {
 // where diffusion has smoothed away all but the outline of the early source, so
 // two or three terms give u and the flux to a few parts in a million.
 func (s tableSetting) problem(alpha float64) (fpk.Problem, study.Exact) {
-	data := exact.Hat()
+	data := exampleHat
 	switch {
 	case s.example == 1:
 		return Example1(alpha), study.Exact{}

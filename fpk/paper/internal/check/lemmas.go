@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/paper/internal/graded"
 	"github.com/fpklab/fpklab/fpk/study"
@@ -15,16 +17,20 @@ import (
 // errorSplit is the paper's splitting of an error, at a sequence of times and in
 // orthonormal coordinates.
 type errorSplit struct {
-	phi     vectorSequence // the intermediate u less the field in its drift term
-	u, flux vectorSequence // the solution less the intermediate one
+	phi  vectorSequence    // the intermediate u less the field in its drift term
+	rest [2]vectorSequence // the solution less the intermediate one, for the quantities that were asked for
 }
 
 // split returns the splitting for the intermediate run r at the given values of t^α.
-func (d *dataCase) split(r runKey, times []float64) (errorSplit, error) {
+func (d *dataCase) split(r runKey, times []float64, quantities ...int) (errorSplit, error) {
 	var split errorSplit
 	given, err := d.drift(r)
 	if err != nil {
 		return split, err
+	}
+	relative := func(v []float64) []float64 {
+		floats.Scale(1/d.norm, v)
+		return v
 	}
 	plain := r
 	plain.intermediate = false
@@ -38,11 +44,20 @@ func (d *dataCase) split(r runKey, times []float64) (errorSplit, error) {
 		if err := errors.Join(err1, err2); err != nil {
 			return split, err
 		}
-		split.phi = append(split.phi, part.U.Sub(drift).Scale(1/d.norm).Coefficients())
-		split.u = append(split.u, whole.U.Sub(part.U).Scale(1/d.norm).Coefficients())
-		split.flux = append(split.flux, whole.Flux.Sub(part.Flux).Scale(1/d.norm).Coefficients())
+		split.phi = append(split.phi, relative(part.U.Sub(drift).Coefficients()))
+		for _, q := range quantities {
+			split.rest[q] = append(split.rest[q], relative(difference(whole, part, q)))
+		}
 	}
 	return split, nil
+}
+
+// difference returns the coordinates of a less b, in u or the flux.
+func difference(a, b fpk.State, quantity int) []float64 {
+	if quantity == quantityFlux {
+		return a.Flux.Sub(b.Flux).Coefficients()
+	}
+	return a.U.Sub(b.U).Coefficients()
 }
 
 // meshInequality is an inequality, and the way to find its sides on one mesh.
@@ -136,9 +151,9 @@ func (d *dataCase) continuousSplit(cells int) (continuousSplit, error) {
 	for k := 0.0; settled(cells)/4*math.Exp2(k/2) <= latest; k++ {
 		g.S = append(g.S, settled(cells)/4*math.Exp2(k/2))
 	}
-	split, err := d.split(runKey{cells: cells, element: fpk.RT1, end: latest, intermediate: true}, g.S)
+	split, err := d.split(runKey{cells: cells, element: fpk.RT1, end: latest, intermediate: true}, g.S, quantityU, quantityFlux)
 	if err == nil {
-		d.splits[cells] = continuousSplit{g, graded.Func{Values: split.phi}, graded.Func{Values: split.u}, graded.Func{Values: split.flux}}
+		d.splits[cells] = continuousSplit{g, graded.Func{Values: split.phi}, graded.Func{Values: split.rest[quantityU]}, graded.Func{Values: split.rest[quantityFlux]}}
 	}
 	return d.splits[cells], err
 }
@@ -209,8 +224,8 @@ func (c *Checker) Lemma4() (Check, error) {
 // discreteInequality returns the inequality left ≤ C right. Its sides are
 // formed with a step of 1, so that nothing underflows; unit is the true τ^α.
 // The left side carries t to the given power.
-func discreteInequality(name string, power float64, sides func(split errorSplit, unit float64) (left, right []float64)) meshInequality {
-	return meshInequality{name, fmt.Sprintf("t^{%.4g}", power), func(d *dataCase, cells int) ([]comparison, error) {
+func discreteInequality(quantity int, power float64, sides func(phi, rest vectorSequence, unit float64) (left, right []float64)) meshInequality {
+	return meshInequality{quantityNames[quantity], fmt.Sprintf("t^{%.4g}", power), func(d *dataCase, cells int) ([]comparison, error) {
 		runs := steppedRuns(cells, true)
 		found := make([]comparison, len(runs))
 		for k, r := range runs {
@@ -218,14 +233,12 @@ func discreteInequality(name string, power float64, sides func(split errorSplit,
 			for i := range times {
 				times[i] = d.level(r, i+1)
 			}
-			split, err := d.split(r, times)
+			split, err := d.split(r, times, quantity)
 			if err != nil {
 				return nil, err
 			}
-			for _, q := range []*vectorSequence{&split.phi, &split.u, &split.flux} { // each is 0 at t = 0
-				*q = slices.Insert(*q, 0, make([]float64, len((*q)[0])))
-			}
-			left, right := sides(split, times[0])
+			fromZero := func(q vectorSequence) vectorSequence { return slices.Insert(q, 0, make([]float64, len(q[0]))) }
+			left, right := sides(fromZero(split.phi), fromZero(split.rest[quantity]), times[0])
 			for i, s := range times {
 				size := math.Pow(float64(i+1), power)
 				found[k].add(d.time(s), left[i+1]/size, right[i+1]/size*math.Pow(d.time(s), d.wrong.t))
@@ -254,9 +267,9 @@ func (c *Checker) Lemma8() (Check, error) {
 		Name:    "Lemma 8",
 		Claim:   discreteWords + "∂_τ^-α‖∂_τ^-1 E_σ‖² ≤ C t_n^{1-α} ∂_τ^-1‖∂_τ^-α Φ‖².",
 		Setting: discreteSetting,
-	}, coarseMeshes, false, discreteInequality("flux", 2+c.alpha, func(split errorSplit, _ float64) (left, right []float64) {
+	}, coarseMeshes, false, discreteInequality(quantityFlux, 2+c.alpha, func(phi, flux vectorSequence, _ float64) (left, right []float64) {
 		// Both sides scale as τ^(2+α).
-		return slices.Concat(split.flux.quadrature(-1, 1).square().quadrature(-c.alpha, 1)...), split.phi.energy(c.alpha)
+		return slices.Concat(flux.quadrature(-1, 1).square().quadrature(-c.alpha, 1)...), phi.energy(c.alpha)
 	}))
 }
 
@@ -265,12 +278,12 @@ func (c *Checker) Lemma9() (Check, error) {
 		Name:    "Lemma 9",
 		Claim:   discreteWords + "‖t_n E_u‖² ≤ C max over j ≤ n of (∂_τ^-α‖tΦ‖² at step j, plus Lemma 8's right side at step j-1).",
 		Setting: discreteSetting,
-	}, checkMeshes, false, discreteInequality("u", 2, func(split errorSplit, unit float64) (left, right []float64) {
+	}, checkMeshes, false, discreteInequality(quantityU, 2, func(phi, u vectorSequence, unit float64) (left, right []float64) {
 		// The left side scales as τ², and the right side as τ^(2+α).
-		right, energy := slices.Concat(split.phi.timesT(1).square().quadrature(-c.alpha, 1)...), split.phi.energy(c.alpha)
+		right, energy := slices.Concat(phi.timesT(1).square().quadrature(-c.alpha, 1)...), phi.energy(c.alpha)
 		for n := 1; n < len(right); n++ {
 			right[n] = max(right[n-1], unit*(right[n]+energy[n-1]))
 		}
-		return slices.Concat(split.u.timesT(1).square()...), right
+		return slices.Concat(u.timesT(1).square()...), right
 	}))
 }

@@ -38,6 +38,12 @@ func (c *polynomial) at(z float64) float64 {
 	return (c[0] + z*c[1]) + z2*(c[2]+z*c[3]) + z2*z2*((c[4]+z*c[5])+z2*(c[6]+z*c[7]))
 }
 
+func (c *polynomial) setPowers(z float64) {
+	z2 := z * z
+	z3, z4 := z*z2, z2*z2
+	c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7] = 1, z, z2, z3, z4, z*z4, z2*z4, z3*z4
+}
+
 func (c *polynomial) slope(z float64) float64 {
 	z2 := z * z
 	return (c[1] + 2*z*c[2]) + z2*(3*c[3]+4*z*c[4]) + z2*z2*((5*c[5]+6*z*c[6])+7*z2*c[7])

@@ -21,6 +21,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 )
 
 // maxForce bounds |Fx| + |Fy|. The solution is a sum of terms up to
@@ -33,18 +34,33 @@ type Data struct {
 
 	// Smoothness is the δ for which the data lies in Ḣ^(δ-ε) and not in Ḣ^δ.
 	Smoothness float64
+
+	still func() (x, y *axis) // the axes for no force, which serve for every α
+}
+
+func newData(x, y profile, smoothness float64) Data {
+	d := Data{x: x, y: y, Smoothness: smoothness}
+	d.still = sync.OnceValues(func() (x, y *axis) { return d.axes(0, 0) })
+	return d
+}
+
+func (d Data) axes(fx, fy float64) (x, y *axis) {
+	if x = newAxis(d.x, fx); fx == fy && slices.Equal(d.x, d.y) {
+		return x, x
+	}
+	return x, newAxis(d.y, fy)
 }
 
 // Smooth returns x(1-x) y(1-y).
 func Smooth() Data {
 	p := profile{{0, 1, [3]float64{0, 1, -1}}}
-	return Data{p, p, 2.5}
+	return newData(p, p, 2.5)
 }
 
 // Hat returns min(x, 1-x) min(y, 1-y).
 func Hat() Data {
 	p := profile{{0, 0.5, [3]float64{0, 1, 0}}, {0.5, 1, [3]float64{1, -1, 0}}}
-	return Data{p, p, 1.5}
+	return newData(p, p, 1.5)
 }
 
 // Box returns the indicator of [x0, x1] × [y0, y1]. It panics unless that is a
@@ -53,7 +69,7 @@ func Box(x0, y0, x1, y1 float64) Data {
 	if !(0 <= x0 && x0 < x1 && x1 <= 1 && 0 <= y0 && y0 < y1 && y1 <= 1) {
 		panic(fmt.Sprintf("the box [%g, %g] × [%g, %g] must have positive area and lie in the unit square", x0, x1, y0, y1))
 	}
-	return Data{profile{{x0, x1, [3]float64{1}}}, profile{{y0, y1, [3]float64{1}}}, 0.5}
+	return newData(profile{{x0, x1, [3]float64{1}}}, profile{{y0, y1, [3]float64{1}}}, 0.5)
 }
 
 // At returns the value of the data.
@@ -76,10 +92,11 @@ func New(data Data, alpha, fx, fy float64) (*Solution, error) {
 	if !(math.Abs(fx)+math.Abs(fy) <= maxForce) {
 		return nil, fmt.Errorf("the force is (%g, %g); the exact solution needs |Fx| + |Fy| ≤ %d", fx, fy, maxForce)
 	}
-	s := &Solution{data: data, alpha: alpha, x: newAxis(data.x, fx), clock: newClock(alpha)}
-	s.y = s.x
-	if fx != fy || !slices.Equal(data.x, data.y) {
-		s.y = newAxis(data.y, fy)
+	s := &Solution{data: data, alpha: alpha, clock: newClock(alpha)}
+	if fx == 0 && fy == 0 {
+		s.x, s.y = data.still()
+	} else {
+		s.x, s.y = data.axes(fx, fy)
 	}
 	s.lowest = s.x.heat.lowest() + s.y.heat.lowest()
 	return s, nil

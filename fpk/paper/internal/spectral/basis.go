@@ -7,11 +7,20 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// Modes is the number of basis functions in each direction.
+// Modes is the number of basis functions in each direction, a multiple of 4.
 const Modes = 24
 
 // line holds a number for each basis function of one variable.
 type line [Modes]float64
+
+// dot is gonum's, but lets its operands stay on the stack.
+func (l *line) dot(m *line) float64 {
+	var a, b, c, d float64
+	for k := 0; k <= Modes-4; k += 4 {
+		a, b, c, d = a+l[k]*m[k], b+l[k+1]*m[k+1], c+l[k+2]*m[k+2], d+l[k+3]*m[k+3]
+	}
+	return (a + b) + (c + d)
+}
 
 // recurrence holds the b_k in z p_k = b_{k+1} p_{k+1} + b_k p_{k-1}, for the
 // polynomials that are orthonormal with the weight (1-z²)², and reciprocal 1/b_k.

@@ -1,10 +1,6 @@
 package spectral
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/floats"
-)
+import "math"
 
 // Field is the solution at one time. Its methods take points of the unit square.
 type Field struct {
@@ -18,7 +14,7 @@ func (f *Field) U(x, y float64) (u float64) {
 	basis(x, &inX, &slopes)
 	basis(y, &inY, &slopes)
 	for i := range f.c {
-		u += inX[i] * floats.Dot(f.c[i][:], inY[:])
+		u += inX[i] * f.c[i].dot(&inY)
 	}
 	return u
 }
@@ -30,8 +26,8 @@ func (f *Field) Flux(x, y float64) (qx, qy float64) {
 	basis(y, &inY, &slopeY)
 	var u, ux, uy float64
 	for i := range f.c {
-		along := floats.Dot(f.c[i][:], inY[:])
-		u, ux, uy = u+inX[i]*along, ux+slopeX[i]*along, uy+inX[i]*floats.Dot(f.c[i][:], slopeY[:])
+		along := f.c[i].dot(&inY)
+		u, ux, uy = u+inX[i]*along, ux+slopeX[i]*along, uy+inX[i]*f.c[i].dot(&slopeY)
 	}
 	kappa := f.problem.Diffusivity(x, y)
 	fx, fy := f.problem.Force(x, y)
