@@ -17,6 +17,16 @@ import (
 	"sync/atomic"
 )
 
+// headroom is never touched, so it takes no memory, but the collector counts it.
+// Without it a cell of many small solves spends a fifth of its time collecting,
+// and a higher GOGC would multiply the memory of a large one.
+var headroom []byte
+
+func init() {
+	headroom = make([]byte, 24<<20)
+	runtime.KeepAlive(headroom)
+}
+
 // At is a line of a cell as the user is to see it, such as "line 3: x := 1/2".
 type At string
 

@@ -100,7 +100,10 @@ func (b *builder) goCommand(args ...string) *exec.Cmd {
 func (b *builder) compile(flags ...string) ([]byte, error) {
 	// Symbol tables and DWARF data would be half of the linker's work, and a
 	// panic's stack trace needs neither.
-	return b.goCommand(slices.Concat([]string{"build", "-buildvcs=false", "-ldflags=-s"}, flags, b.flags)...).CombinedOutput()
+	cmd := b.goCommand(slices.Concat([]string{"build", "-buildvcs=false", "-ldflags=-s"}, flags, b.flags)...)
+	// The linker keeps nearly all that it allocates. A GOGC of the user's comes later, and wins.
+	cmd.Env = append([]string{"GOGC=400"}, cmd.Environ()...)
+	return cmd.CombinedOutput()
 }
 
 // compileInstead compiles src in place of main.go, which GoNB quotes in its reports.
