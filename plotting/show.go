@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/fpklab/fpklab/fpk/chart"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 	"github.com/fpklab/fpklab/plotting/internal/notebook"
 )
 
@@ -53,10 +54,27 @@ func (b block) drawn() notebook.Output {
 	return notebook.Output{Text: b.Text, PNG: data, Scale: float64(dpi) / pageDPI}
 }
 
-func drawAll(blocks []block) (outputs []notebook.Output) {
+// drawAll draws the figures side by side, unless two have a panel in common or
+// one may call a function of the user's.
+func drawAll(blocks []block) []notebook.Output {
+	together, seen := 1, map[*panel]bool{}
 	for _, b := range blocks {
-		outputs = append(outputs, b.drawn())
+		if b.figure == nil {
+			continue
+		}
+		for _, p := range b.figure.all() {
+			if seen[p] || !b.figure.canWait() {
+				together = len(blocks)
+			}
+			seen[p] = true
+		}
 	}
+	outputs := make([]notebook.Output, len(blocks))
+	parallel.Do(len(blocks), together, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			outputs[i] = blocks[i].drawn()
+		}
+	})
 	return outputs
 }
 

@@ -2,11 +2,14 @@ package bitmap
 
 import (
 	"bytes"
+	"context"
 	"encoding/binary"
 	"hash/crc32"
 	"image"
 	"image/png"
 	"time"
+
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // Frame is one picture of an animation.
@@ -30,16 +33,19 @@ func PNG(frames []Frame, dpi float64) ([]byte, error) {
 		out = append(out, data...)
 		out = binary.BigEndian.AppendUint32(out, crc32.ChecksumIEEE(out[start:]))
 	}
+	areas, stills := make([]image.Rectangle, len(frames)), make([]bytes.Buffer, len(frames))
+	err := parallel.For(context.Background(), len(frames), 1, func(i, _ int) error {
+		if areas[i] = frames[i].Image.Rect; i > 0 {
+			areas[i] = Changed(frames[i-1].Image, frames[i].Image)
+		}
+		return png.Encode(&stills[i], frames[i].Image.SubImage(areas[i]))
+	})
+	if err != nil {
+		return nil, err
+	}
 	sequence := 0
 	for i, frame := range frames {
-		area := frame.Image.Rect
-		if i > 0 {
-			area = Changed(frames[i-1].Image, frame.Image)
-		}
-		var still bytes.Buffer
-		if err := png.Encode(&still, frame.Image.SubImage(area)); err != nil {
-			return nil, err
-		}
+		area, still := areas[i], &stills[i]
 		var pixels []byte
 		for rest := still.Bytes()[8:]; len(rest) > 0; {
 			n := binary.BigEndian.Uint32(rest)

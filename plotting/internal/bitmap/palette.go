@@ -31,10 +31,13 @@ func unpack(colour uint32) color.RGBA {
 
 // runs calls visit for each run of equal pixels, counted from the first pixel.
 func runs(img *image.RGBA, visit func(colour uint32, from, to int)) {
-	n := len(img.Pix) / 4
+	pix, n := img.Pix, len(img.Pix)/4
 	for from := 0; from < n; {
-		colour, to := binary.LittleEndian.Uint32(img.Pix[4*from:]), from+1
-		for to < n && binary.LittleEndian.Uint32(img.Pix[4*to:]) == colour {
+		colour, to := binary.LittleEndian.Uint32(pix[4*from:]), from+1
+		for pair := uint64(colour) * (1<<32 + 1); to+2 <= n && binary.LittleEndian.Uint64(pix[4*to:]) == pair; {
+			to += 2
+		}
+		if to < n && binary.LittleEndian.Uint32(pix[4*to:]) == colour {
 			to++
 		}
 		visit(colour, from, to)
@@ -108,9 +111,11 @@ func (p *Palette) Reduce(img *image.RGBA) *image.Paletted {
 	}
 	out := image.NewPaletted(img.Rect, p.colours)
 	runs(img, func(colour uint32, from, to int) {
-		nearest := p.tallyOf(colour).nearest
-		for i := from; i < to; i++ {
-			out.Pix[i] = nearest
+		if nearest := p.tallyOf(colour).nearest; nearest != 0 { // the commonest colour is 0
+			run := out.Pix[from:to]
+			for i := range run {
+				run[i] = nearest
+			}
 		}
 	})
 	return out
