@@ -7,8 +7,19 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/mesh"
 )
+
+// Contours draws a field's level lines at round values, with bands of colour
+// between them. It first averages the field where triangles meet, so that the
+// lines do not break there. On an interval it is [Field].
+func Contours(u fpk.Field) *Figure {
+	if isInterval(u.Mesh()) {
+		return Field(u)
+	}
+	return single(contourPanel(u.Mesh(), u.InTriangle, u.Degree())).warn(u.Warnings())
+}
 
 // contourPanel draws bands of colour and the level lines between them.
 func contourPanel(m *mesh.Mesh, value surface, degree int) *panel {

@@ -4,11 +4,46 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 
+	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/chart"
 )
+
+// Curves draws quantities against time. If they all have one name, that labels
+// the vertical axis; otherwise their names make the legend. The parts that a
+// warning puts in doubt are drawn faintly.
+func Curves(series ...fpk.Series) *Figure {
+	data := chart.Chart{XLabel: "t"}
+	alike := len(series) > 0
+	for _, s := range series {
+		data.Curves = append(data.Curves, chart.Curve{Label: s.Name, X: s.T, Y: s.Values})
+		alike = alike && s.Name == series[0].Name
+	}
+	if len(series) == 2 && series[0].Name != "" && series[1].Name != "" {
+		data.Title = capital(series[0].Name) + " and " + series[1].Name
+	}
+	f := Chart(data)
+	for i, s := range series {
+		if f.warn(s.Warnings); len(s.Warnings) > 0 {
+			f.each(func(p *panel) { p.curves[i].doubted = s.InDoubt })
+		}
+	}
+	if alike && series[0].Name != "" {
+		f.Title(capital(series[0].Name) + " against time").YLabel(series[0].Name).Legend()
+	}
+	return f
+}
+
+// capital starts a title with a capital, unless it may start with a symbol.
+func capital(s string) string {
+	if len(s)-len(strings.TrimLeft(s, "abcdefghijklmnopqrstuvwxyz")) < 4 {
+		return s
+	}
+	return strings.ToUpper(s[:1]) + s[1:]
+}
 
 // Chart draws the curves of a study or a check, or any x and y of your own. On
 // a log-log chart, each reference slope is a triangle beside the curve that

@@ -8,8 +8,33 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/mesh"
 )
+
+// Flux draws a flux as arrows, over its magnitude in colour. On an interval it
+// is a curve, positive where the flux points to the right.
+func Flux(q fpk.Flux) *Figure {
+	if x, _ := q.Components(); isInterval(q.Mesh()) {
+		return single(profilePanel(q.Mesh(), "Flux", "flux", x.InTriangle)).warn(q.Warnings())
+	}
+	return single(flowOf(q).panel("Flux", flow.arrows)).warn(q.Warnings())
+}
+
+// Streamlines draws evenly spaced lines that follow a flux, over its magnitude
+// in colour. On an interval it is [Flux].
+func Streamlines(q fpk.Flux) *Figure {
+	if isInterval(q.Mesh()) {
+		return Flux(q)
+	}
+	return single(flowOf(q).panel("Streamlines of the flux", flow.streamlines)).warn(q.Warnings())
+}
+
+func flowOf(q fpk.Flux) flow {
+	x, y := q.Components()
+	qx, qy := surfaceOf(x), surfaceOf(y)
+	return flow{q.Mesh(), func(t int, x, y float64) (float64, float64) { return qx(t, x, y), qy(t, x, y) }}
+}
 
 // flow is a vector on each triangle of a mesh.
 type flow struct {

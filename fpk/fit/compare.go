@@ -9,9 +9,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/fpklab/fpklab/fpk/chart"
 	"github.com/fpklab/fpklab/fpk/export"
 	"github.com/fpklab/fpklab/fpk/internal/table"
-	"github.com/fpklab/fpklab/fpk/study"
 	"github.com/fpklab/fpklab/internal/util/safetext"
 )
 
@@ -107,7 +107,7 @@ func (c *Comparison) Warnings() []string { return c.text().Warnings }
 
 // Charts returns the pictures of [Result.Charts] with all the models in each, or none
 // if the fits are of different data.
-func (c *Comparison) Charts() []study.Chart {
+func (c *Comparison) Charts() []chart.Chart {
 	if len(c.results) == 0 || !c.sameData() {
 		return nil
 	}

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/fpklab/fpklab/fpk/chart"
 	"github.com/fpklab/fpklab/fpk/export"
 	"github.com/fpklab/fpklab/fpk/internal/estimate"
 	"github.com/fpklab/fpklab/fpk/internal/table"
-	"github.com/fpklab/fpklab/fpk/study"
 	"github.com/fpklab/fpklab/internal/util/float"
 )
 
@@ -113,10 +113,10 @@ func (r *Result) Save(path string, options ...export.Option) error {
 }
 
 // Charts returns two pictures for each curve: the data with the model, and the residuals.
-func (r *Result) Charts() []study.Chart { return charts([]*Result{r}, []string{"fit"}) }
+func (r *Result) Charts() []chart.Chart { return charts([]*Result{r}, []string{"fit"}) }
 
 // charts draws fits of the same data together.
-func charts(results []*Result, labels []string) (all []study.Chart) {
+func charts(results []*Result, labels []string) (all []chart.Chart) {
 	first := results[0]
 	for k, d := range first.sets {
 		times, values, bars := d.columns()
@@ -126,11 +126,11 @@ func charts(results []*Result, labels []string) (all []study.Chart) {
 		} else {
 			bars = nil
 		}
-		fits := study.Chart{Title: d.label + "Data and model", XLabel: "t", YLabel: cmp.Or(d.name, first.models[k].Name, "value"), LogX: byFactors(times)}
+		fits := chart.Chart{Title: d.label + "Data and model", XLabel: "t", YLabel: cmp.Or(d.name, first.models[k].Name, "value"), LogX: byFactors(times)}
 		fits.LogY = fits.LogX && byFactors(slices.Sorted(slices.Values(values)))
-		residuals := study.Chart{Title: d.label + "Residuals", XLabel: "t", YLabel: yLabel, LogX: fits.LogX}
+		residuals := chart.Chart{Title: d.label + "Residuals", XLabel: "t", YLabel: yLabel, LogX: fits.LogX}
 		for n, r := range results {
-			model, scaled := study.Curve{Label: labels[n], X: drawnTimes(times, r.models[k].T, fits.LogX)}, slices.Clone(r.residuals[k].Values)
+			model, scaled := chart.Curve{Label: labels[n], X: drawnTimes(times, r.models[k].T, fits.LogX)}, slices.Clone(r.residuals[k].Values)
 			read := estimate.OriginOf(r.models[k]).Reader(r.models[k].T, r.models[k].Values)
 			for _, t := range model.X {
 				y, _ := read(t)
@@ -140,10 +140,10 @@ func charts(results []*Result, labels []string) (all []study.Chart) {
 				scaled[i] /= bar
 			}
 			fits.Curves = append(fits.Curves, model)
-			residuals.Curves = append(residuals.Curves, study.Curve{X: times, Y: scaled, Markers: true, Scatter: len(results) == 1})
+			residuals.Curves = append(residuals.Curves, chart.Curve{X: times, Y: scaled, Markers: true, Scatter: len(results) == 1})
 		}
-		fits.Curves = append(fits.Curves, study.Curve{Label: "data", X: times, Y: values, Scatter: true, Bars: bars})
-		residuals.Curves = append(residuals.Curves, study.Curve{X: []float64{times[0], times[len(times)-1]}, Y: []float64{0, 0}, Dashed: true})
+		fits.Curves = append(fits.Curves, chart.Curve{Label: "data", X: times, Y: values, Scatter: true, Bars: bars})
+		residuals.Curves = append(residuals.Curves, chart.Curve{X: []float64{times[0], times[len(times)-1]}, Y: []float64{0, 0}, Dashed: true})
 		all = append(all, fits, residuals)
 	}
 	return all

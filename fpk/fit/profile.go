@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fpklab/fpklab/fpk/chart"
 	"github.com/fpklab/fpklab/fpk/fit/internal/search"
-	"github.com/fpklab/fpklab/fpk/study"
 	"github.com/fpklab/fpklab/internal/util/float"
 	"github.com/fpklab/fpklab/internal/util/progress"
 )
@@ -178,14 +178,14 @@ func (p *Profile) String() string {
 
 // Charts returns the picture of the profile. A symmetric V means that the standard
 // error tells the whole story.
-func (p *Profile) Charts() []study.Chart {
-	refits := study.Curve{Label: "refits", Markers: true}
+func (p *Profile) Charts() []chart.Chart {
+	refits := chart.Curve{Label: "refits", Markers: true}
 	for _, point := range p.points {
 		refits.X, refits.Y = append(refits.X, point.value), append(refits.Y, point.distance)
 	}
 	if len(refits.X) == 0 {
 		return nil
 	}
-	limit := study.Curve{Label: "95% limit", X: []float64{refits.X[0], refits.X[len(refits.X)-1]}, Y: []float64{p.critical, p.critical}, Dashed: true}
-	return []study.Chart{{Title: "Profile of " + p.Name, XLabel: p.Name, YLabel: "misfit, in standard errors", Curves: []study.Curve{refits, limit}}}
+	limit := chart.Curve{Label: "95% limit", X: []float64{refits.X[0], refits.X[len(refits.X)-1]}, Y: []float64{p.critical, p.critical}, Dashed: true}
+	return []chart.Chart{{Title: "Profile of " + p.Name, XLabel: p.Name, YLabel: "misfit, in standard errors", Curves: []chart.Curve{refits, limit}}}
 }

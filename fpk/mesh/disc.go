@@ -64,18 +64,3 @@ func discRings(centre Point, radius, size float64) (int, error) {
 	}
 	return int(rings), checkResolved(radius/rings, boxOf(centre).grown(radius))
 }
-
-func checkSize(size float64) error {
-	if !(size > 0) || math.IsInf(size, 0) {
-		return fmt.Errorf("the size is %g; it is the length of the longest edge, and must be positive and finite", size)
-	}
-	return nil
-}
-
-// checkResolved refuses a spacing of points that is too fine for a place.
-func checkResolved(spacing float64, b box) error {
-	if spacing <= max(1000*b.slack(), 1000*smallest) {
-		return fmt.Errorf("edges of length %.3g would be lost in the rounding of the coordinates; move the domain to the origin, change the unit of length or use a larger size", spacing)
-	}
-	return nil
-}

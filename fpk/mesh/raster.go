@@ -3,6 +3,8 @@ package mesh
 import (
 	"math"
 	"slices"
+
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 // raster gives a value that is constant on triangles without a search, except in
@@ -54,5 +56,5 @@ func (r *raster) at(p Point) (value float64, ok bool) {
 	}
 	i, j := r.cell(p)
 	value = r.cells[j*r.nx+i]
-	return value, math.Abs(value) <= math.MaxFloat64
+	return value, float.Finite(value)
 }

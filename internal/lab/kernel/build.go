@@ -22,8 +22,8 @@ import (
 )
 
 const (
-	// StrictEnv names a variable that, if it is 1, has cells compiled as they are.
-	StrictEnv = "FPKLAB_STRICT"
+	// strictEnv names a variable that, if it is 1, has cells compiled as they are.
+	strictEnv = "FPKLAB_STRICT"
 
 	// ExportsFile, beside ConfigFile, holds what go prints for ListExports on
 	// the packages that the set-up compiled.
@@ -53,7 +53,7 @@ type builder struct {
 func (c *Config) build(dir, state string, flags []string) ([]byte, error) {
 	b := &builder{Config: c, dir: dir, state: state, flags: flags, exports: map[string]string{}}
 	src, err := os.ReadFile(filepath.Join(dir, "main.go"))
-	if err != nil || state == "" || os.Getenv(StrictEnv) == "1" {
+	if err != nil || state == "" || os.Getenv(strictEnv) == "1" {
 		return b.compile()
 	}
 	b.readExports(filepath.Join(c.dir, ExportsFile))

@@ -58,8 +58,8 @@ type line struct {
 	comment bool
 }
 
-// MaxLines bounds the memory that a file of very short lines takes.
-const MaxLines = 2_000_000
+// maxLines bounds the memory that a file of very short lines takes.
+const maxLines = 2_000_000
 
 var (
 	lineEnds    = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\u2028", "\n", "\u0085", "\n", "\ufeff", "", "\u200b", "", "\u200e", "", "\u200f", "")
@@ -71,8 +71,8 @@ var (
 
 func splitLines(text string) (lines []line, err error) {
 	text = strings.Map(narrow, lineEnds.Replace(text))
-	if strings.Count(text, "\n") > MaxLines {
-		return nil, fmt.Errorf("the file has more than the limit of %d lines; keep fewer rows", MaxLines)
+	if strings.Count(text, "\n") > maxLines {
+		return nil, fmt.Errorf("the file has more than the limit of %d lines; keep fewer rows", maxLines)
 	}
 	all := strings.Split(text, "\n")
 	open := func(s string) bool { return strings.Count(s, `"`)%2 == 1 }

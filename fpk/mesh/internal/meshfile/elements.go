@@ -1,6 +1,6 @@
 package meshfile
 
-import "math"
+import "github.com/fpklab/fpklab/internal/util/float"
 
 // What both versions do with a node and with an element.
 
@@ -104,7 +104,7 @@ func (p *parser) place(tag int64) (int32, bool) {
 func (p *parser) node(tag, dimension int64) {
 	var at [3]float64
 	for k := range dimension {
-		if at[k] = p.float("a coordinate"); math.IsNaN(at[k]) || math.IsInf(at[k], 0) {
+		if at[k] = p.float("a coordinate"); !float.Finite(at[k]) {
 			p.fail("node %d has the coordinate %g"+corrupt, tag, at[k])
 		}
 	}

@@ -5,9 +5,22 @@ import (
 	"image/color"
 	"math"
 
+	"github.com/fpklab/fpklab/fpk"
 	"github.com/fpklab/fpklab/fpk/mesh"
 	"github.com/fpklab/fpklab/internal/util/parallel"
 )
+
+// Field draws a field in colour, as it is on each triangle: jumps between
+// triangles are not smoothed away. The colours are perceptually uniform, and
+// diverge about zero if both signs matter. On an interval it is a curve.
+func Field(u fpk.Field) *Figure {
+	if isInterval(u.Mesh()) {
+		return single(profilePanel(u.Mesh(), "u(x)", "u", u.InTriangle)).warn(u.Warnings())
+	}
+	return single(surfacePanel(u.Mesh(), "u(x, y)", surfaceOf(u), colourData{})).warn(u.Warnings())
+}
+
+func surfaceOf(u fpk.Field) surface { return tabulate(u.Mesh(), u.InTriangle, u.Degree()) }
 
 // surface is a function on each triangle of a mesh. It may jump between them.
 type surface func(t int, x, y float64) float64
