@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/fpklab/fpklab/fpk/internal/curve"
 )
 
 // Curve is a quantity at ascending times.
@@ -50,7 +52,7 @@ func Errors(c, truth Curve, scale Scale) []float64 {
 		}
 	}
 	floor := negligible * scale.Natural
-	if noise := slices.Max(errors); scale.Signed && min(largest(c.Values), largest(right)) <= 1.5*noise {
+	if noise := slices.Max(errors); scale.Signed && min(curve.Peak(c.Values), curve.Peak(right)) <= 1.5*noise {
 		floor = symmetric * scale.Natural
 	}
 	sizes := Curve{truth.T, envelope(truth)}.On(c.T).Values
@@ -75,15 +77,6 @@ func Errors(c, truth Curve, scale Scale) []float64 {
 		}
 	}
 	return errors
-}
-
-func largest(values []float64) (size float64) {
-	for _, v := range values {
-		if math.Abs(v) > size {
-			size = math.Abs(v)
-		}
-	}
-	return size
 }
 
 // envelope returns the size of a curve at each time. That is its absolute value
