@@ -257,6 +257,18 @@ func TestWhatShowSends(t *testing.T) {
 	}
 }
 
+// Under the race detector this also shows that no panel is drawn twice at once.
+func TestFiguresShownTogetherLookAsTheyDoAlone(t *testing.T) {
+	a, b := Function(0, 3, math.Sin).Size(40, 40), Function(0, 3, math.Cos).Size(40, 40)
+	for _, figures := range [][2]*Figure{{a, b}, {a, Row(b, a)}} {
+		for i, o := range drawAll([]block{{figure: figures[0]}, {figure: figures[1]}}) {
+			if o.PNG == nil || !bytes.Equal(o.PNG, outputsOf(figures[i])[0].PNG) {
+				t.Errorf("figure %d differs", i)
+			}
+		}
+	}
+}
+
 func TestShowOutsideANotebookSavesAFile(t *testing.T) {
 	folder := t.TempDir()
 	t.Setenv("TMPDIR", folder)
