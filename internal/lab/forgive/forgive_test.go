@@ -210,6 +210,7 @@ func TestHints(t *testing.T) {
 		"x = 3*x^2 + 1":                  "For x^2,",
 		"x = x^n":                        "math.Pow(x, float64(n))",
 		"x = 2^0.5":                      "math.Pow(2, 0.5)",
+		"flag.Final()":                   "flag belongs to an earlier cell",
 		"sol.Final()":                    "sol belongs to an earlier cell",
 		"steps(inner)":                   "No cell that has run declares inner",
 		"failed()":                       "The cell that declares failed did not compile",
@@ -233,7 +234,7 @@ func TestHints(t *testing.T) {
 		"fpk.Nonsense()":                 "",
 		"steps(\"a\")":                   "",
 	} {
-		p := check(t, statements, "sol := 1\nfor inner := range 2 {}", "func failed() { oops }")
+		p := check(t, statements, "flag := 1\nsol := 1\nfor inner := range 2 {}", "func failed() { oops }")
 		if hints := p.Hints(known); p.Valid() || len(hints) != min(len(want), 1) || want != "" && !strings.Contains(hints[0], want) {
 			t.Errorf("%s: the hints are %q, want %q; the errors are %v", statements, hints, want, p.errors)
 		}

@@ -88,7 +88,15 @@ func (p *Program) nameHint(fault types.Error, known Names) string {
 	switch parent := p.parents[id].(type) {
 	case *ast.SelectorExpr:
 		if parent.Sel == id {
-			return didYouMean(id.Name, p.text(parent.X)+".", p.members(parent.X))
+			hint := didYouMean(id.Name, p.text(parent.X)+".", p.members(parent.X))
+			// A lost variable with a package's name, such as chart or fit, has been taken for that package.
+			if x, ok := parent.X.(*ast.Ident); ok {
+				_, isPackage := p.info.Uses[x].(*types.PkgName)
+				if local, _ := p.source.Earlier(x.Name); local && isPackage {
+					hint = strings.TrimSpace(hint + " " + p.undefinedHint(x, known))
+				}
+			}
+			return hint
 		}
 	case *ast.KeyValueExpr:
 		if strings.Contains(fault.Msg, "unknown field") {
