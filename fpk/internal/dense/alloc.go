@@ -2,12 +2,15 @@ package dense
 
 import "context"
 
+// huge is the length from which an array is sure to hold a whole huge page.
+const huge = 1 << 19
+
 // Make is make([]float64, n) for an array that will be filled. A large one is
 // put on huge pages where the system offers them, since touching it for the
 // first time otherwise costs more than most of what is done with it.
 func Make(n int) []float64 {
 	x := make([]float64, n)
-	if n >= 1<<19 {
+	if n >= huge {
 		adviseHugePages(x)
 	}
 	return x
@@ -27,4 +30,23 @@ func MakeContext(ctx context.Context, n int) ([]float64, error) {
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
+}
+
+// Arena hands out the long vectors of one run from a few large arrays, since those
+// get huge pages. Each vector keeps its whole array alive.
+type Arena struct {
+	Free []float64 // memory that is used up first
+}
+
+// Take returns a vector with any entries in it.
+func (a *Arena) Take(n int) []float64 {
+	if n > len(a.Free) {
+		if n < huge/32 {
+			return make([]float64, n)
+		}
+		a.Free = Make((2*huge + n - 1) / n * n)
+	}
+	x := a.Free[:n:n]
+	a.Free = a.Free[n:]
+	return x
 }

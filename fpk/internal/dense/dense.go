@@ -6,9 +6,13 @@
 // for large ones. A result must not overlap an operand. A slice too short for
 // its shape is a panic.
 //
-// On amd64 processors with AVX2 and FMA the kernels are in assembly; elsewhere,
-// and with the build tag purego, they are in Go. The two differ by rounding.
+// On amd64 processors with AVX2 and FMA the kernels are in assembly, and products
+// use AVX-512 if it is there. Elsewhere, and with the build tag purego, they are in
+// Go, which rounds differently.
 package dense
+
+// HasAVX2 reports whether the assembly kernels are in use.
+func HasAVX2() bool { return useAVX2 }
 
 // Dot returns the inner product of x and y[:len(x)].
 func Dot(x, y []float64) float64 {

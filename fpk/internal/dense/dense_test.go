@@ -64,18 +64,38 @@ func onShapes(t *testing.T, test func(r *rand.Rand, m, n, k int) (got, want []fl
 			}
 		}
 	}
-	available := useAVX2
-	defer func() { useAVX2 = available }()
-	for _, useAVX2 = range slices.Compact([]bool{false, available}) {
-		r := rand.New(rand.NewPCG(1, 2))
+	withEachKernel(func(kernel string, r *rand.Rand) {
 		for _, s := range shapes {
 			got, want := test(r, s[0], s[1], s[2])
 			for i := range want {
 				if !(math.Abs(got[i]-want[i]) < 1e-12) {
-					t.Fatalf("AVX2 %v, shape %v: entry %d is %g, want %g", useAVX2, s, i, got[i], want[i])
+					t.Fatalf("%s, shape %v: entry %d is %g, want %g", kernel, s, i, got[i], want[i])
 				}
 			}
 		}
+	})
+}
+
+func withEachKernel(test func(kernel string, r *rand.Rand)) {
+	defer func(narrow, wide bool) { useAVX2, useAVX512 = narrow, wide }(useAVX2, useAVX512)
+	for i, use := range slices.Compact([][2]bool{{}, {useAVX2, false}, {useAVX2, useAVX512}}) {
+		useAVX2, useAVX512 = use[0], use[1]
+		test([]string{"Go", "AVX2", "AVX-512"}[i], rand.New(rand.NewPCG(1, 2)))
+	}
+}
+
+func TestAVX512ChangesNoBit(t *testing.T) {
+	if !useAVX512 {
+		t.Skip("this processor has no AVX-512")
+	}
+	var products [][]float64
+	withEachKernel(func(_ string, r *rand.Rand) {
+		a, b, c := random(r, 53, 450), random(r, 450, 77), result(r, 53, 77)
+		MulAdd(53, 77, 450, 0.3, a.v, a.ld, b.v, b.ld, c.v, c.ld)
+		products = append(products, c.v)
+	})
+	if !slices.Equal(products[1], products[2]) {
+		t.Error("the products differ")
 	}
 }
 
@@ -180,51 +200,34 @@ func TestScatterAdd(t *testing.T) {
 	})
 }
 
-func TestTriangularSolvesUndoProducts(t *testing.T) {
-	upper := func(lu matrix, i, j int) float64 {
-		switch {
-		case i == j:
-			return 1 / lu.at(i, i)
-		case i < j:
-			return lu.at(i, j)
+func TestLUUndoesAProduct(t *testing.T) {
+	onShapes(t, func(r *rand.Rand, m, n, k int) (got, want []float64) {
+		if m > 0 || k > 1 {
+			return nil, nil
 		}
-		return 0
-	}
-	for name, c := range map[string]struct {
-		solve func(m, n int, lu []float64, ld int, x []float64, ldx int)
-		entry func(lu matrix, i, j int) float64
-	}{
-		"U":  {SolveU, upper},
-		"UT": {SolveUT, func(lu matrix, i, j int) float64 { return upper(lu, j, i) }},
-		"L": {SolveL, func(lu matrix, i, j int) float64 {
-			switch {
-			case i == j:
-				return 1
-			case i > j:
-				return lu.at(i, j)
+		lu, x, b := NewLU(n), random(r, 1, n).v[:n], make([]float64, n)
+		var weights []float64
+		for i, large := range r.Perm(n) {
+			for j := range n {
+				lu.A[i*n+j] = r.Float64() / float64(n)
 			}
-			return 0
-		}},
-	} {
-		t.Run(name, func(t *testing.T) {
-			onShapes(t, func(r *rand.Rand, m, n, _ int) (got, want []float64) {
-				lu, x := random(r, m, m), result(r, m, n)
-				for i := range m {
-					for j := range m {
-						lu.v[i*lu.ld+j] /= float64(m)
-					}
-					lu.v[i*lu.ld+i] = 0.5 + r.Float64()
-				}
-				b := x.plus(1, m, func(i, j int) float64 {
-					if i == j {
-						return c.entry(lu, i, j) - 1
-					}
-					return c.entry(lu, i, j)
-				}, x.at)
-				c.solve(m, n, lu.v, lu.ld, b, x.ld)
-				return b, x.v
-			})
-		})
+			lu.A[i*n+large] = 2
+		}
+		for j := range k * n { // columns of any scale
+			weights = append(weights, math.Pow(10, float64(r.IntN(80)-40)))
+			for i := range n {
+				lu.A[i*n+j] /= weights[j]
+			}
+		}
+		MulVecAddT(n, n, 1, lu.A, n, x, b)
+		if !lu.Factor(weights) {
+			t.Errorf("a regular matrix of order %d was refused", n)
+		}
+		lu.Solve(b)
+		return b, x
+	})
+	if (LU{[]float64{1, 2, 2, 4}, make([]int32, 2)}).Factor(nil) {
+		t.Error("a singular matrix was accepted")
 	}
 }
 
@@ -244,7 +247,9 @@ func TestShortSlicePanics(t *testing.T) {
 		"Transpose":  func() { Transpose(4, 4, whole, 4, short, 4) },
 		"ScatterAdd": func() { ScatterAdd(2, []int32{1}, whole, 2, short, 4) },
 		"place":      func() { ScatterAdd(1, []int32{-1}, whole, 1, whole, 4) },
-		"SolveU":     func() { SolveU(4, 4, whole, 4, short, 4) },
+		"MulLanes":   func() { MulLanes(Set, 2, 1, 1, InLanes(whole), InLanes(whole), InLanes(short)) },
+		"Gather":     func() { Gather(2, []Places{{5: 7}}, short, InLanes(whole)) },
+		"Scatter":    func() { Scatter(Add, 2, Width, []Places{{7: 7 | Turned}}, InLanes(whole), short) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			defer func() {
@@ -287,5 +292,25 @@ func TestMakeGivesZeros(t *testing.T) {
 		if !slices.Equal(Make(n), make([]float64, n)) {
 			t.Errorf("Make(%d) is not %[1]d zeros", n)
 		}
+	}
+}
+
+func TestArenaGivesEachVectorItsOwnMemory(t *testing.T) {
+	spare := make([]float64, 40_000)
+	a, taken := Arena{Free: spare}, [][]float64{}
+	for i, n := range []int{30_000, 5, 30_000, 700_000, 700_000, 700_000} {
+		taken = append(taken, a.Take(n))
+		if cap(taken[i]) != n {
+			t.Errorf("asked for %d, got room for %d", n, cap(taken[i]))
+		}
+		taken[i][0], taken[i][n-1] = float64(i+1), float64(i+1)
+	}
+	for i, x := range taken {
+		if x[0] != float64(i+1) || x[len(x)-1] != x[0] {
+			t.Errorf("vector %d was overwritten", i)
+		}
+	}
+	if spare[0] != 1 {
+		t.Error("the free memory was not used")
 	}
 }

@@ -7,8 +7,7 @@ import (
 )
 
 // Invert replaces the row-major n×n matrix a, n ≤ 32, by its inverse, and
-// reports whether there is one. It runs once a triangle, so unlike gonum's it
-// does not allocate.
+// reports whether there is one. Unlike gonum's it does not allocate.
 func Invert(n int, a []float64) bool {
 	var swapped [32]int
 	for k := range n {
@@ -33,10 +32,6 @@ func Invert(n int, a []float64) bool {
 		for j := range pivot {
 			pivot[j] *= scale
 		}
-		if n == 8 {
-			eliminate8(k, (*[64]float64)(a))
-			continue
-		}
 		for i := range n {
 			if i == k {
 				continue
@@ -57,21 +52,4 @@ func Invert(n int, a []float64) bool {
 		}
 	}
 	return true
-}
-
-// eliminate8 clears column k in the other rows of RT1's mass matrix, with the
-// pivot row in registers.
-func eliminate8(k int, a *[64]float64) {
-	p := (*[8]float64)(a[8*k:])
-	p0, p1, p2, p3, p4, p5, p6, p7 := p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7]
-	for i := range 8 {
-		if i == k {
-			continue
-		}
-		r := (*[8]float64)(a[8*i:])
-		f := r[k]
-		r[k] = 0
-		r[0], r[1], r[2], r[3] = r[0]-f*p0, r[1]-f*p1, r[2]-f*p2, r[3]-f*p3
-		r[4], r[5], r[6], r[7] = r[4]-f*p4, r[5]-f*p5, r[6]-f*p6, r[7]-f*p7
-	}
 }

@@ -3,7 +3,8 @@ package dense
 import "runtime"
 
 const (
-	stripWidth = 12  // columns of C that the widest kernel keeps in registers
+	stripWidth = 12  // columns of C that the widest kernel keeps in registers,
+	wideStrip  = 32  // and with AVX-512
 	blockDepth = 192 // terms of the sum taken at once: a strip of B stays in the first cache
 	blockRows  = 192 // rows of A taken at once: they stay in the second cache
 	packedLD   = blockDepth + 8
@@ -13,7 +14,7 @@ const (
 // own rows may be so far apart that they compete for the same cache lines.
 type packing struct {
 	a [blockRows * packedLD]float64
-	b [blockDepth * stripWidth]float64
+	b [blockDepth * wideStrip]float64
 }
 
 // spare keeps the packings that are not in use. A sync.Pool would lose them at
@@ -70,6 +71,10 @@ func MulAddT(m, n, k int, alpha float64, a []float64, lda int, b []float64, ldb 
 func product(m, n, k int, alpha float64, a []float64, down, across int, b []float64, ldb int, c []float64, ldc int) {
 	mustHold(b, k, n, ldb)
 	mustHold(c, m, n, ldc)
+	if useAVX512 && n <= wideStrip && k <= blockDepth {
+		stripAVX512(m, n, k, alpha, &a[0], down, across, &b[0], ldb, &c[0], ldc)
+		return
+	}
 	var pack *packing
 	if useAVX2 && m >= 48 && n >= 48 && k >= 32 {
 		select {
@@ -105,6 +110,16 @@ func product(m, n, k int, alpha float64, a []float64, down, across int, b []floa
 // strips runs the assembly kernels across one block of a product.
 func strips(m, n, k int, alpha float64, a *float64, down, across int, b []float64, ldb int, c []float64, ldc int, pack *packing) {
 	j := 0
+	for ; useAVX512 && j < n; j += wideStrip {
+		strip, ld, width := &b[j], ldb, min(wideStrip, n-j)
+		if pack != nil {
+			for l := range k {
+				copy(pack.b[l*wideStrip:], b[l*ldb+j:][:width])
+			}
+			strip, ld = &pack.b[0], wideStrip
+		}
+		stripAVX512(m, width, k, alpha, a, down, across, strip, ld, &c[j], ldc)
+	}
 	// The narrowest kernel runs at half speed, so 13 to 16 columns go as 8 and the rest.
 	for ; n-j > stripWidth+4 || n-j == stripWidth; j += stripWidth {
 		strip, ld := &b[j], ldb

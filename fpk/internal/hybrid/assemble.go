@@ -1,10 +1,10 @@
 package hybrid
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/element"
@@ -57,7 +57,7 @@ type Integrals struct {
 }
 
 func (b *Integrals) medium() medium {
-	m := medium{xx: b.Resistance[0][:], driftX: b.DriftX[:], driftY: b.DriftY[:], reaction: b.Reaction[:]}
+	m := medium{xx: b.Resistance[0][:], driftX: b.DriftX[:], driftY: b.DriftY[:], reaction: b.Reaction[:], scale: 1}
 	if b.Tensor {
 		m.xy, m.yy = b.Resistance[1][:], b.Resistance[2][:]
 	}
@@ -97,7 +97,7 @@ func survey(shape element.Triangle, line bool, c *Coefficients) (Survey, Scales)
 		s.Size /= math.Sqrt2
 	}
 	greatest, worst := c.Kappa[0], 0.0
-	for q, kappa := range c.Kappa {
+	for q, kappa := range &c.Kappa {
 		if kappa < s.MinKappa {
 			s.MinKappa = kappa
 		} else if kappa > greatest {
@@ -119,47 +119,31 @@ func survey(shape element.Triangle, line bool, c *Coefficients) (Survey, Scales)
 // Assemble builds the operator.
 func Assemble(ctx context.Context, spec Spec) (o *Operator, err error) {
 	m, e := spec.Mesh, spec.Element
-	n, line := m.NumTriangles(), m.Dimension() == 1
 	o = &Operator{
-		Mesh: m, Element: e, Scales: make([]Scales, n), Survey: Survey{MinKappa: math.Inf(1), minReaction: math.Inf(1)},
-		rows: e.Scalar + 3*e.Edge, carries: spec.Frozen || spec.Driven, open: spec.Open,
-		sampled:    newTables(e, spec.Frozen, line, element.Degree8),
-		integrated: sync.OnceValue(func() *tables { return newTables(e, spec.Frozen, line, element.Lattice) }),
+		Mesh: m, Element: e, Scales: make([]Scales, m.NumTriangles()), Survey: Survey{MinKappa: math.Inf(1), minReaction: math.Inf(1)},
+		frozen: spec.Frozen, carries: spec.Frozen || spec.Driven, tables: tablesFor(tablesKey{e, spec.Frozen, false}),
 	}
-	if spec.Frozen {
-		o.rows += element.MaxScalar
-	}
-	if spec.Reacts {
-		o.reaction = dense.Make(n * e.Scalar * e.Scalar)
-	}
-	if o.local, err = dense.MakeContext(ctx, n*o.rows*e.Flux); err != nil {
+	if o.layout, err = layoutFor(ctx, spec); err != nil {
 		return nil, err
 	}
-	o.connect(spec)
-	surveys := slices.Repeat([]Survey{o.Survey}, parallel.Pieces(n, grain))
+	if err := o.allocate(ctx, spec.Reacts); err != nil {
+		return nil, err
+	}
+	o.findWalls(spec)
+	surveys := slices.Repeat([]Survey{o.Survey}, parallel.Pieces(len(o.batches), grain))
 	rough := make([][]int, len(surveys))
-	err = parallel.For(ctx, n, grain, func(lo, hi int) error {
-		var work workspace
-		for t := lo; t < hi; t++ {
-			if t%32 == 0 && ctx.Err() != nil {
-				return ctx.Err()
-			}
-			shape := space.Triangle(m, t)
-			if err := spec.Coefficients(shape, &work.Coefficients); err != nil {
-				return err
-			}
-			if work.Rough {
-				rough[lo/grain] = append(rough[lo/grain], t)
-			}
-			var seen Survey
-			seen, o.Scales[t] = survey(shape, line, &work.Coefficients)
-			surveys[lo/grain].merge(seen)
-			if err := o.setLocal(o.sampled, t, shape, work.sampled(), &work); err != nil {
-				return err
-			}
+	err = o.build(ctx, func(b, t int, shape element.Triangle, c *Coefficients) error {
+		if err := spec.Coefficients(shape, c); err != nil {
+			return err
 		}
+		if c.Rough {
+			rough[b/grain] = append(rough[b/grain], t)
+		}
+		var seen Survey
+		seen, o.Scales[t] = survey(shape, m.Dimension() == 1, c)
+		surveys[b/grain].merge(seen)
 		return nil
-	})
+	}, o.keep)
 	if err != nil {
 		return nil, err
 	}
@@ -170,24 +154,124 @@ func Assemble(ctx context.Context, spec Spec) (o *Operator, err error) {
 	if err != nil {
 		return nil, err
 	}
-	err = parallel.For(ctx, len(better), grain, func(lo, hi int) (err error) {
-		var work workspace
-		for i := lo; i < hi && err == nil; i++ {
-			t := better[i].Triangle
-			clear(o.matrix(t))
-			err = o.setLocal(o.integrated(), t, space.Triangle(m, t), better[i].medium(), &work)
-		}
-		return err
-	})
-	o.drained = o.drained || dense.Norm(o.reaction) > 0
+	err = o.improve(ctx, better)
+	o.drained = o.drained || dense.Norm(dense.Flat(o.reaction)) > 0
 	return o, err
 }
 
-func (o *Operator) setLocal(tables *tables, t int, shape element.Triangle, m medium, work *workspace) error {
-	if o.reaction != nil {
-		to := o.reactionOn(t)
-		clear(to)
-		dense.MulVecAddT(len(m.reaction), len(to), 1, tables.products, len(to), m.reaction, to)
+func (o *Operator) allocate(ctx context.Context, reacts bool) error {
+	e, n := o.Element, len(o.batches)
+	shapes, drift, reaction := n*(1+o.tables.weights), n*e.Flux*o.tables.carried, 0
+	if reacts {
+		reaction = n * e.Scalar * e.Scalar
 	}
-	return tables.localFluxes(shape, m, work, o.matrix(t))
+	memory, err := dense.MakeContext(ctx, dense.Width*(shapes+drift+reaction))
+	if err != nil {
+		return err
+	}
+	all := dense.InLanes(memory)
+	o.shapes, o.drift, o.varied = all[:shapes], all[shapes:][:drift], make([][]dense.Lanes, n)
+	if reacts {
+		o.reaction = all[shapes+drift:]
+	}
+	return nil
+}
+
+// build samples the triangles of each batch, and hands their local matrices to keep.
+func (o *Operator) build(ctx context.Context, sample func(b, t int, shape element.Triangle, c *Coefficients) error, keep func(b int, w *builder)) error {
+	return parallel.For(ctx, len(o.batches), grain, func(lo, hi int) error {
+		w := o.newBuilder(o.tables)
+		defer builders.Put(w)
+		for b := lo; b < hi; b++ {
+			for _, t := range o.batches[b].triangles[0][:o.batches[b].count] {
+				shape := space.Triangle(o.Mesh, int(t))
+				if err := sample(b, int(t), shape, &w.Coefficients); err != nil {
+					return err
+				}
+				m := w.sampled()
+				w.add(shape, &m)
+			}
+			if err := cmp.Or(w.finish(), ctx.Err()); err != nil {
+				return err
+			}
+			keep(b, w)
+		}
+		return nil
+	})
+}
+
+// rebuild hands keep the local matrices of each triangle that has better integrals:
+// its seat, and its lane in the builder.
+func (o *Operator) rebuild(ctx context.Context, better []Integrals, keep func(b, lane int, w *builder, from int)) error {
+	return parallel.For(ctx, len(better), grain*dense.Width, func(lo, hi int) error {
+		w := o.newBuilder(tablesFor(tablesKey{o.Element, o.frozen, true}))
+		defer builders.Put(w)
+		for group := range slices.Chunk(better[lo:hi], dense.Width) {
+			for i := range group {
+				m := group[i].medium()
+				w.add(space.Triangle(o.Mesh, group[i].Triangle), &m)
+			}
+			if err := w.finish(); err != nil {
+				return err
+			}
+			for i := range group {
+				b, lane := o.seat(group[i].Triangle)
+				keep(b, lane, w, i)
+			}
+		}
+		return nil
+	})
+}
+
+func (o *Operator) keep(b int, w *builder) {
+	shape := o.shapeOn(b)
+	shape[0] = w.root[0]
+	if clear(shape[1:]); w.varied {
+		o.varied[b] = o.compact(w, nil)
+	} else {
+		copy(shape[1:], w.weights[:])
+	}
+	copy(o.driftOn(b), w.drift[:])
+	copy(o.reactionOn(b), w.reaction[:])
+}
+
+// compact returns what an operator keeps of the builder's W where κ varies, in dst if that is not nil.
+func (o *Operator) compact(w *builder, dst []dense.Lanes) []dense.Lanes {
+	n, nu := o.Element.Flux, o.Element.Scalar
+	if dst == nil {
+		dst = make([]dense.Lanes, n*nu+packed(n, 0))
+	}
+	for i := range n {
+		o.divergence(w.inverse[i*n:], 1, w.block[i*nu:])
+	}
+	dense.MulLanes(dense.Set, n*nu, 1, 1, w.block[:], w.root[:], dst)
+	pack(n, w.inverse[:], dst[n*nu:])
+	return dst
+}
+
+// improve replaces the matrices of the triangles that have better integrals.
+func (o *Operator) improve(ctx context.Context, better []Integrals) error {
+	w := o.newBuilder(o.tables)
+	defer builders.Put(w)
+	for i := range better {
+		if b, _ := o.seat(better[i].Triangle); o.varied[b] == nil {
+			w.root[0] = o.shapeOn(b)[0]
+			o.inverseOn(b, w.inverse[:])
+			o.varied[b] = o.compact(w, nil)
+		}
+	}
+	return o.rebuild(ctx, better, func(b, lane int, w *builder, from int) {
+		if from == 0 {
+			o.compact(w, w.kept[:])
+		}
+		copyLane(o.varied[b], lane, w.kept[:], from)
+		copyLane(o.driftOn(b), lane, w.drift[:], from)
+		copyLane(o.reactionOn(b), lane, w.reaction[:], from)
+	})
+}
+
+func copyLane(dst []dense.Lanes, lane int, src []dense.Lanes, from int) {
+	for i := range dst {
+		dst[i][lane] = src[i][from]
+	}
 }

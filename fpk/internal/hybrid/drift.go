@@ -8,17 +8,16 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/element"
 	"github.com/fpklab/fpklab/fpk/internal/space"
-	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // A drift is the change of the operator by a further force, as a vector that is
-// linear in that force: for each triangle the flux that it causes by acting on each
+// linear in that force: for each batch the flux that it causes by acting on each
 // unknown of u, and then the leak of each open edge that drifts. It acts on a point,
 // which is u and then λ on those edges, scaled like u.
 
 // DriftSize returns the length of a drift.
 func (o *Operator) DriftSize() int {
-	return o.Size()*o.Element.Flux + len(o.outlets)*o.Element.Edge*o.Element.Edge
+	return len(o.drift)*dense.Width + len(o.outlets)*o.Element.Edge*o.Element.Edge
 }
 
 // PointSize returns the length of a point.
@@ -28,24 +27,12 @@ func (o *Operator) PointSize() int { return o.Size() + len(o.outlets)*o.Element.
 // triangles that have better integrals, must be those of the operator.
 func (o *Operator) AssembleDrift(ctx context.Context, values func(element.Triangle, *Coefficients) error, better []Integrals, outflow func(edge int) (Leak, error), dst []float64) error {
 	e, size := o.Element, o.Element.Scalar*o.Element.Flux
-	drift := func(tables *tables, t int, m medium, work *workspace) error {
-		err := tables.localDrift(space.Triangle(o.Mesh, t), m, work)
-		clear(dst[t*size:][:size])
-		dense.MulAdd(e.Scalar, e.Flux, e.Flux, 1, work.loads[:], e.Flux, work.mass[:], e.Flux, dst[t*size:], e.Flux)
-		return err
-	}
-	err := parallel.For(ctx, len(o.links), grain, func(lo, hi int) (err error) {
-		var work workspace
-		for t := lo; t < hi && err == nil; t++ {
-			if err = values(space.Triangle(o.Mesh, t), &work.Coefficients); err == nil {
-				err = drift(o.sampled, t, work.sampled(), &work)
-			}
-		}
-		return err
-	})
-	var work workspace
-	for i := 0; i < len(better) && err == nil; i++ {
-		err = drift(o.integrated(), better[i].Triangle, better[i].medium(), &work)
+	on := func(b int) []dense.Lanes { return dense.InLanes(dst)[b*size:][:size] }
+	err := o.build(ctx,
+		func(_, _ int, shape element.Triangle, c *Coefficients) error { return values(shape, c) },
+		func(b int, w *builder) { copy(on(b), w.drift[:]) })
+	if err == nil {
+		err = o.rebuild(ctx, better, func(b, lane int, w *builder, from int) { copyLane(on(b), lane, w.drift[:], from) })
 	}
 	for i := 0; i < len(o.outlets) && err == nil; i++ {
 		var leak Leak
@@ -59,7 +46,7 @@ func (o *Operator) AssembleDrift(ctx context.Context, values func(element.Triang
 
 func (o *Operator) leakIn(drift []float64, outlet int) []float64 {
 	n := o.Element.Edge * o.Element.Edge
-	return drift[o.Size()*o.Element.Flux+outlet*n:][:n]
+	return drift[len(o.drift)*dense.Width+outlet*n:][:n]
 }
 
 // outletScale makes λ on an outlet count as much as u on its triangle.
@@ -78,13 +65,8 @@ func (o *Operator) Point(x, dst []float64) {
 
 // Drift adds to the state x what a drift causes by acting on a point.
 func (o *Operator) Drift(drift, point, x []float64) {
-	nu, nf, n := o.Element.Scalar, o.Element.Flux, o.Element.Edge
-	flux := x[o.feedEnd():]
-	parallel.Do(len(o.links), grain, func(lo, hi int) {
-		for t := lo; t < hi; t++ {
-			dense.MulVecAddT(nu, nf, 1, drift[t*nu*nf:], nf, point[t*nu:][:nu], flux[t*nf:][:nf])
-		}
-	})
+	n := o.Element.Edge
+	o.push(dense.InLanes(drift), point, x)
 	for i, open := range o.outlets {
 		dense.MulVecAdd(n, n, -1/o.outletScale(i), o.leakIn(drift, i), n, point[o.Size()+i*n:][:n], o.feed(x, open))
 	}
@@ -99,11 +81,9 @@ type Drifted struct {
 
 // FactorWith is Factor for the operator with a drift.
 func (o *Operator) FactorWith(ctx context.Context, s float64, drift []float64) (Drifted, error) {
-	sum, size, n := *o, o.Element.Scalar*o.Element.Flux, o.Element.Edge
-	sum.local, sum.open = slices.Clone(o.local), slices.Clone(o.open)
-	for t := range o.links {
-		dense.Axpy(1, drift[t*size:][:size], sum.matrix(t))
-	}
+	sum, n := *o, o.Element.Edge
+	sum.drift, sum.open = slices.Clone(o.drift), slices.Clone(o.open)
+	dense.Axpy(1, drift[:len(o.drift)*dense.Width], dense.Flat(sum.drift))
 	for i, open := range o.outlets {
 		for j := range n {
 			dense.Axpy(1, o.leakIn(drift, i)[j*n:][:n], sum.open[open].Leak[j][:])

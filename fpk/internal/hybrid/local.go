@@ -3,98 +3,101 @@ package hybrid
 import (
 	"fmt"
 	"math"
+	"sync"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/element"
+	"github.com/fpklab/fpklab/internal/util/float"
 )
 
 // nodes is the length of element.Degree8.
 const nodes = 16
 
-// tables holds products of reference basis functions at the quadrature nodes,
-// so that each local matrix is one product of a table with a vector.
-type tables struct {
-	*element.Mixed
-	frozen   bool
-	line     bool      // the mesh is an interval
-	carried  int       // the number of scalar functions that the force acts on
-	mass     []float64 // rows: node, then entry rr, rs or ss of the metric
-	uniform  []float64 // the same summed over the nodes, for constant κ
-	drift    []float64 // rows: node, then component
-	products []float64 // rows: node; those of two scalar functions
+// medium holds the entries of 1/κ, F/κ and the reaction's rate at the nodes of the
+// tables. A single resistance stands for all, and a scalar one has only xx. The
+// drift is still to be multiplied by scale.
+type medium struct {
+	xx, xy, yy, driftX, driftY, reaction []float64
+	scale                                float64
 }
 
-type workspace struct {
+// builder finds the local matrices of a batch. The flux on a triangle solves
+//
+//	(σ/κ, w) = (u, div w) + (F u/κ, w) - <λ, w·n>,
+//
+// so it is W (root Dᵀ u - λ) + drift u, where root is 1/sqrt(area).
+type builder struct {
+	// The results.
+	root     [1]dense.Lanes
+	weights  [maxWeights]dense.Lanes // unless varied
+	inverse  [element.MaxFlux * element.MaxFlux]dense.Lanes
+	drift    [element.MaxFlux * element.MaxScalar]dense.Lanes
+	reaction [element.MaxScalar * element.MaxScalar]dense.Lanes
+
+	// The weights of the tables.
+	metrics [3 * element.Sextics]dense.Lanes
+	forces  [2 * element.Sextics]dense.Lanes
+	rates   [element.Sextics]dense.Lanes
+
+	block  [element.MaxFlux * element.MaxScalar]dense.Lanes
+	kept   [element.MaxFlux * (element.MaxScalar + (element.MaxFlux+1)/2)]dense.Lanes
+	pivots [element.MaxFlux]dense.Lanes
+
 	Coefficients
 	resistance, driftX, driftY [nodes]float64
-	weights                    [3 * element.Sextics]float64
-	mass                       [element.MaxFlux * element.MaxFlux]float64
-	loads                      [element.MaxScalar * element.MaxFlux]float64
+
+	tables       *tables
+	line, reacts bool // the mesh is an interval; there is a reaction
+	varied       bool // κ is not constant on some triangle
+	count        int
+	shapes       [dense.Width]element.Triangle
+	kappas       [dense.Width]float64
+	points       [dense.Width]int // at which each lane has a metric
 }
 
-func newTables(e *element.Mixed, frozen, line bool, rule element.Rule) *tables {
-	nodes := len(rule)
-	t := &tables{Mixed: e, frozen: frozen, line: line, carried: e.Scalar}
-	if frozen {
-		t.carried = element.MaxScalar
-	}
-	n, nn := e.Flux, e.Flux*e.Flux
-	t.mass, t.uniform = make([]float64, 3*nodes*nn), make([]float64, 3*nn)
-	t.drift = make([]float64, 2*nodes*t.carried*n)
-	phi := rule.Table(t.carried, true)
-	plain := rule.Table(e.Scalar, false)
-	wr, ws := make([]float64, n), make([]float64, n)
-	for q, node := range rule {
-		for _, a := range plain[q*e.Scalar:][:e.Scalar] {
-			for _, b := range phi[q*t.carried:][:e.Scalar] {
-				t.products = append(t.products, a*b)
-			}
-		}
-		for i, w := range e.Basis {
-			wr[i], ws[i] = w.At(node.R, node.S)
-		}
-		for i := range n {
-			for j := range n {
-				for c, v := range [3]float64{wr[i] * wr[j], wr[i]*ws[j] + ws[i]*wr[j], ws[i] * ws[j]} {
-					t.mass[(3*q+c)*nn+i*n+j] = node.W * v
-					t.uniform[c*nn+i*n+j] += node.W * v
-				}
-			}
-			for a := range t.carried {
-				t.drift[(2*q*t.carried+a)*n+i] = phi[q*t.carried+a] * wr[i]
-				t.drift[((2*q+1)*t.carried+a)*n+i] = phi[q*t.carried+a] * ws[i]
-			}
-		}
-	}
-	return t
-}
+const maxWeights = 9
 
-// medium holds the entries of 1/κ, F/κ and the reaction's rate at the nodes of the
-// tables. A single resistance stands for all, and a scalar one has only xx.
-type medium struct{ xx, xy, yy, driftX, driftY, reaction []float64 }
+var builders = sync.Pool{New: func() any { return new(builder) }}
+
+// newBuilder returns one that is to go back to the builders.
+func (o *Operator) newBuilder(t *tables) *builder {
+	w := builders.Get().(*builder)
+	w.Coefficients, w.tables, w.line, w.reacts, w.count = Coefficients{}, t, o.Mesh.Dimension() == 1, o.reaction != nil, 0
+	return w
+}
 
 // sampled returns the medium of a triangle from the coefficients at its nodes.
-func (w *workspace) sampled() medium {
-	m := medium{xx: w.resistance[:1], driftX: w.driftX[:], driftY: w.driftY[:], reaction: w.Reaction[:]}
-	if r := &w.Inverse; w.Tensor {
-		points := 1
+func (w *builder) sampled() medium {
+	m := medium{xx: w.resistance[:], driftX: w.driftX[:], driftY: w.driftY[:], reaction: w.Reaction[:], scale: 1}
+	switch r := &w.Inverse; {
+	case w.Tensor:
+		points := nodes
+		if constant(&r[0]) && constant(&r[1]) && constant(&r[2]) {
+			points = 1
+		}
 		for q := range nodes {
-			if r[0][q] != r[0][0] || r[1][q] != r[1][0] || r[2][q] != r[2][0] {
-				points = nodes
-			}
 			w.driftX[q], w.driftY[q] = r[0][q]*w.Fx[q]+r[1][q]*w.Fy[q], r[1][q]*w.Fx[q]+r[2][q]*w.Fy[q]
 		}
 		m.xx, m.xy, m.yy = r[0][:points], r[1][:points], r[2][:points]
-		return m
-	}
-	for q, kappa := range w.Kappa {
-		if kappa != w.Kappa[0] {
-			m.xx = w.resistance[:]
+	case constant(&w.Kappa):
+		m.xx, m.driftX, m.driftY, m.scale = m.xx[:1], w.Fx[:], w.Fy[:], 1/w.Kappa[0]
+		m.xx[0] = m.scale
+	default:
+		for q, kappa := range &w.Kappa {
+			r := 1 / kappa
+			w.resistance[q], w.driftX[q], w.driftY[q] = r, r*w.Fx[q], r*w.Fy[q]
 		}
-		r := 1 / kappa
-		w.resistance[q], w.driftX[q], w.driftY[q] = r, r*w.Fx[q], r*w.Fy[q]
 	}
 	return m
+}
+
+func constant(x *[nodes]float64) bool {
+	for _, v := range x {
+		if v != x[0] {
+			return false
+		}
+	}
+	return true
 }
 
 // squared returns a triangle of an interval as high as it is wide. Nothing depends on
@@ -106,71 +109,83 @@ func squared(t element.Triangle) element.Triangle {
 	return t
 }
 
-// localDrift leaves the inverse of the matrix of (σ/κ, w) in w.mass, and (F u/κ, w)
-// for each function u that is carried in the rows of w.loads.
-func (t *tables) localDrift(shape element.Triangle, m medium, w *workspace) error {
-	n, nn, area, j := t.Flux, t.Flux*t.Flux, shape.Area(), shape
-	if t.line {
+// add gives a triangle the next lane.
+func (w *builder) add(shape element.Triangle, m *medium) {
+	lane, area, j := w.count%dense.Width, shape.Area(), shape
+	if w.line {
 		j = squared(shape)
 	}
-	metric := [3]float64{j.Xr*j.Xr + j.Yr*j.Yr, j.Xr*j.Xs + j.Yr*j.Ys, j.Xs*j.Xs + j.Ys*j.Ys}
-	table, points := t.mass, len(m.xx)
-	if points == 1 {
-		table = t.uniform
-	}
+	root := 1 / math.Sqrt(area)
+	w.shapes[lane], w.kappas[lane], w.points[lane], w.root[0][lane] = shape, 1/m.xx[0], len(m.xx), root
+	w.count++
+	rr, rs, ss := j.Xr*j.Xr+j.Yr*j.Yr, j.Xr*j.Xs+j.Yr*j.Ys, j.Xs*j.Xs+j.Ys*j.Ys
+	quarter := 1 / (4 * area)
 	for q, xx := range m.xx {
-		scale := xx / (4 * area)
+		scale := xx * quarter
 		if m.xy != nil {
 			xy, yy := m.xy[q], m.yy[q]
 			rx, ry, sx, sy := xx*j.Xr+xy*j.Yr, xy*j.Xr+yy*j.Yr, xx*j.Xs+xy*j.Ys, xy*j.Xs+yy*j.Ys
-			metric, scale = [3]float64{j.Xr*rx + j.Yr*ry, j.Xs*rx + j.Ys*ry, j.Xs*sx + j.Ys*sy}, 1/(4*area)
+			rr, rs, ss, scale = j.Xr*rx+j.Yr*ry, j.Xs*rx+j.Ys*ry, j.Xs*sx+j.Ys*sy, quarter
 		}
-		w.weights[3*q], w.weights[3*q+1], w.weights[3*q+2] = scale*metric[0], scale*metric[1], scale*metric[2]
+		w.metrics[3*q][lane], w.metrics[3*q+1][lane], w.metrics[3*q+2][lane] = scale*rr, scale*rs, scale*ss
 	}
-	inverse := w.mass[:nn]
-	clear(inverse)
-	dense.MulVecAddT(3*points, nn, 1, table, nn, w.weights[:3*points], inverse)
-	if !dense.Invert(n, inverse) {
-		x, y := shape.Map(1.0/3, 1.0/3)
-		return fmt.Errorf("the triangle at (%g, %g) with Problem.Diffusivity %g is beyond floating-point arithmetic: rescale the problem", x, y, 1/m.xx[0])
-	}
-
-	if t.line { // where F has no y
+	if w.line { // where F has no y
 		j.Yr, j.Ys = 0, 0
 	}
-	root := 1 / math.Sqrt(area)
+	scale, ys, forces := m.scale*root/2, m.driftY[:len(m.driftX)], w.forces[:2*len(m.driftX)]
+	xr, yr, xs, yy := scale*j.Xr, scale*j.Yr, scale*j.Xs, scale*j.Ys
 	for q, x := range m.driftX {
-		w.weights[2*q] = root / 2 * (j.Xr*x + j.Yr*m.driftY[q])
-		w.weights[2*q+1] = root / 2 * (j.Xs*x + j.Ys*m.driftY[q])
+		forces[2*q][lane], forces[2*q+1][lane] = xr*x+yr*ys[q], xs*x+yy*ys[q]
 	}
-	loads := w.loads[:t.carried*n]
-	clear(loads)
-	dense.MulVecAddT(2*len(m.driftX), len(loads), 1, t.drift, len(loads), w.weights[:2*len(m.driftX)], loads)
-	return nil
+	for q := 0; w.reacts && q < len(m.reaction); q++ {
+		w.rates[q][lane] = m.reaction[q]
+	}
 }
 
-// localFluxes solves the flux equation on one triangle,
-//
-//	(σ/κ, w) = (u, div w) + (F u/κ, w) - <λ, w·n>,
-//
-// for each basis function of u and of λ, and writes the fluxes to the rows of dst.
-func (t *tables) localFluxes(shape element.Triangle, m medium, w *workspace, dst []float64) error {
-	if err := t.localDrift(shape, m, w); err != nil {
-		return err
+// finish finds the results for the triangles that were added, and makes room for more.
+func (w *builder) finish() error {
+	t, count, n := w.tables, w.count, w.tables.Flux
+	w.count, w.varied = 0, false
+	for lane := range dense.Width {
+		if lane >= count { // a plain triangle, on which nothing acts
+			w.root[0][lane], w.metrics[0][lane], w.metrics[1][lane], w.metrics[2][lane], w.points[lane] = 0, 1, 0, 1, 1
+			for q := range t.nodes {
+				w.forces[2*q][lane], w.forces[2*q+1][lane], w.rates[q][lane] = 0, 0, 0
+			}
+		}
+		w.varied = w.varied || w.points[lane] > 1
 	}
-	n, traces, root := t.Flux, 3*t.Edge, 1/math.Sqrt(shape.Area())
-	loads, inverse := w.loads[:t.carried*n], w.mass[:n*n]
-	if t.frozen {
-		dense.MulAdd(t.carried, n, n, 1, loads, n, inverse, n, dst[(t.Scalar+traces)*n:], n)
-		clear(loads)
+	var pivots int
+	if w.varied {
+		for lane, points := range w.points {
+			for i := 3 * points; i < 3*t.nodes; i++ {
+				w.metrics[i][lane] = w.metrics[i-3][lane]
+			}
+		}
+		setProduct(t.mass, w.metrics[:3*t.nodes], w.inverse[:n*n])
+		dense.InvertLanes(n, true, w.inverse[:], w.pivots[:])
+		pivots = n
+	} else {
+		w.block[0], w.block[2], w.block[3] = w.metrics[0], w.metrics[1], w.metrics[2]
+		dense.InvertLanes(2, true, w.block[:], w.pivots[:])
+		if rest := pack(2, w.block[:], w.weights[:]); t.extras > 0 {
+			setProduct(t.extraBlock, w.metrics[:3], w.block[:t.extras*t.extras])
+			dense.InvertLanes(t.extras, true, w.block[:], w.pivots[2:])
+			pack(t.extras, w.block[:], rest)
+		}
+		setProduct(t.inverse, w.weights[:t.weights], w.inverse[:n*n])
+		pivots = 2 + t.extras
 	}
-	for i, d := range t.Divergence {
-		loads[i] += root * d
+	for i, pivot := range dense.Flat(w.pivots[:pivots]) {
+		if lane := i % dense.Width; !float.Finite(pivot) || math.Abs(pivot) < 1e-305 {
+			x, y := w.shapes[lane].Map(1.0/3, 1.0/3)
+			return fmt.Errorf("the triangle at (%g, %g) with Problem.Diffusivity %g is beyond floating-point arithmetic: rescale the problem", x, y, w.kappas[lane])
+		}
 	}
-	clear(dst[:t.Scalar*n]) // a write, so that fresh memory faults once and not twice
-	dense.MulAdd(t.Scalar, n, n, 1, loads, n, inverse, n, dst, n)
-	for i, v := range inverse[:traces*n] {
-		dst[t.Scalar*n+i] = -v
+	setProduct(t.drift, w.forces[:2*t.nodes], w.block[:n*t.carried])
+	dense.MulLanes(dense.Set, n, t.carried, n, w.inverse[:], w.block[:], w.drift[:])
+	if w.reacts {
+		setProduct(t.products, w.rates[:t.nodes], w.reaction[:t.Scalar*t.Scalar])
 	}
 	return nil
 }

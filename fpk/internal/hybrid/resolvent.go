@@ -8,9 +8,7 @@ import (
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/element"
-	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/fpk/internal/sparse"
-	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // ErrSingular says that a system could not be solved to working accuracy.
@@ -21,32 +19,35 @@ type Resolvent struct {
 	*Operator
 	shift float64
 	lu    *sparse.LU
-	// inner holds, for each triangle, 1/sqrt(area) and then the inverse of the
-	// matrix of (s + r) u + div σ for λ = 0.
-	inner []float64
-	sides [][]float64 // scratch: moments from the second side of each edge
+	// inner holds for each batch the inverse of the matrix of (s + r) u + div σ for λ = 0.
+	inner []dense.Lanes
+
+	memory  dense.Arena
+	updates [][]float64 // scratch: corrections of λ
 
 	solves  int
 	suspect bool // some solve has needed refinement
-
-	defect, jumps, update []float64 // scratch for refinement
 }
 
 // Factor returns the resolvent for the shift s ≥ 0. For s = +Inf, Solve keeps
 // u as it is and finds the λ that belongs to it.
-func (o *Operator) Factor(ctx context.Context, s float64) (*Resolvent, error) {
-	symbolic, err := o.analyze(ctx)
-	if err != nil {
-		return nil, err
-	}
+func (o *Operator) Factor(ctx context.Context, s float64) (_ *Resolvent, err error) {
 	e := o.Element
-	r := &Resolvent{Operator: o, shift: s, inner: dense.Make(len(o.links) * (1 + e.Scalar*e.Scalar))}
+	r := &Resolvent{Operator: o, shift: s, inner: dense.InLanes(dense.Make(len(o.batches) * dense.Width * e.Scalar * e.Scalar))}
 	var singular atomic.Bool
-	r.lu, err = symbolic.Factor(ctx, e.Edge, func(t int, dst []float64) {
-		if !r.condense(t, dst) {
-			singular.Store(true)
-		} else if o.links[t].open {
-			o.addLeaks(t, dst)
+	borrowed := make([]*workspace, len(o.Parts))
+	r.lu, err = o.Symbolic.Factor(ctx, e.Edge, func(part int) func() []float64 {
+		w, b, lane, size := newWorkspace(), o.starts[part], 0, 9*e.Edge*e.Edge
+		borrowed[part] = w
+		return func() []float64 {
+			if lane == dense.Width {
+				b, lane = b+1, 0
+			}
+			if lane == 0 && !r.condense(b, w) {
+				singular.Store(true)
+			}
+			lane++
+			return w.matrices[(lane-1)*size:]
 		}
 	})
 	switch {
@@ -55,106 +56,117 @@ func (o *Operator) Factor(ctx context.Context, s float64) (*Resolvent, error) {
 	case err != nil || singular.Load():
 		return nil, ErrSingular
 	}
+	for _, w := range borrowed {
+		workspaces.Put(w)
+	}
+	r.memory.Free = r.lu.Spare
 	return r, nil
 }
 
-func (r *Resolvent) innerOn(t int) (root float64, inverse []float64) {
-	size := 1 + r.Element.Scalar*r.Element.Scalar
-	return r.inner[t*size], r.inner[t*size+1 : (t+1)*size]
+// Take returns room for a state or a part of one, with any entries in it. It uses up
+// the memory that the factorisation worked in.
+func (r *Resolvent) Take(n int) []float64 { return r.memory.Take(n) }
+
+func (r *Resolvent) innerOn(b int) []dense.Lanes {
+	size := r.Element.Scalar * r.Element.Scalar
+	return r.inner[b*size:][:size]
 }
 
-// multiply sets y to alpha A x for a row-major matrix of len(y) rows.
-func multiply(alpha float64, a, x, y []float64) {
-	for i := range y {
-		row, sum := a[i*len(x):][:len(x)], 0.0
-		for j, v := range x {
-			sum += row[j] * v
-		}
-		y[i] = alpha * sum
-	}
-}
-
-// condense eliminates u from triangle t and writes its part of the edge
-// system, the map from λ to the moments of the inward flux, to dst.
-func (r *Resolvent) condense(t int, dst []float64) bool {
-	e, g := r.Element, r.matrix(t)
+// condense eliminates u from a batch, and leaves in w.matrices each triangle's part
+// of the edge system: the map from λ to the moments of the inward flux.
+func (r *Resolvent) condense(b int, w *workspace) (regular bool) {
+	e, batch := r.Element, &r.batches[b]
 	nu, nl, nf := e.Scalar, 3*e.Edge, e.Flux
-	r.inner[t*(1+nu*nu)] = 1 / math.Sqrt(space.Triangle(r.Mesh, t).Area())
-	root, inverse := r.innerOn(t)
-	var div, u [element.MaxScalar]float64
-	if !math.IsInf(r.shift, 1) {
-		for b := range nu {
-			multiply(root, e.Divergence, g[b*nf:][:nf], div[:nu])
-			div[b] += r.shift
-			for a := range nu {
-				inverse[a*nu+b] = div[a]
+	r.invert(b, w)
+	for i := range nl {
+		copy(w.edges[i*nl:][:nl], w.inverse[i*nf:])
+	}
+	if regular = true; !math.IsInf(r.shift, 1) {
+		r.lift(b, nf, false, w, w.lift[:])
+		if copy(w.full[:nf*nu], w.lift[:]); !r.frozen {
+			dense.Axpy(1, dense.Flat(r.driftOn(b)), dense.Flat(w.full[:]))
+		}
+		regular = r.invertInner(b, w)
+		dense.MulLanes(dense.Set, nl, nu, nu, w.full[:], r.innerOn(b), w.block[:])
+		dense.MulLanes(dense.Subtract|dense.TransposeB, nl, nl, nu, w.lift[:], w.block[:], w.edges[:])
+	}
+	for k := 0; k < 3 && e.Edge > 1; k++ { // each edge's linear unknown and equation follow its node
+		var signs dense.Lanes
+		for lane, slot := range &batch.slots[k] {
+			signs[lane] = float64(1 - 2*int32(slot/dense.Turned))
+		}
+		for i, j := k*e.Edge+1, 0; j < nl; j++ {
+			scale(&w.edges[i*nl+j], &signs)
+			scale(&w.edges[j*nl+i], &signs)
+		}
+	}
+	dense.Transpose(nl*nl, dense.Width, dense.Flat(w.edges[:]), dense.Width, w.matrices[:], nl*nl)
+	for lane, flags := range r.flags[b*dense.Width:][:batch.count] {
+		if flags != 0 {
+			r.addWalls(int(batch.triangles[0][lane]), func(i int) float64 { return math.Abs(w.inverse[i*(nf+1)][lane]) }, w.matrices[lane*nl*nl:])
+		}
+	}
+	return regular
+}
+
+func scale(x, by *dense.Lanes) {
+	x[0], x[1], x[2], x[3] = x[0]*by[0], x[1]*by[1], x[2]*by[2], x[3]*by[3]
+	x[4], x[5], x[6], x[7] = x[4]*by[4], x[5]*by[5], x[6]*by[6], x[7]*by[7]
+}
+
+// invertInner finds the inner matrices from the fluxes w.full. A triangle whose
+// pivots stray far from its diagonal, as under a strong drift, is done again with exchanges.
+func (r *Resolvent) invertInner(b int, w *workspace) bool {
+	const growth = 64
+	n, inner, matrix := r.Element.Scalar, r.innerOn(b), w.inner[:]
+	r.divergence(w.full[:], n, w.block[:])
+	dense.MulLanes(dense.Set, n*n, 1, 1, w.block[:], r.shapeOn(b), matrix)
+	dense.Axpy(1, dense.Flat(r.reactionOn(b)), dense.Flat(matrix))
+	for a := range n {
+		for lane := range dense.Width {
+			if matrix[a*(n+1)][lane] += r.shift; lane >= r.batches[b].count {
+				matrix[a*(n+1)][lane] = 1
 			}
 		}
-		if r.reaction != nil {
-			dense.Axpy(1, r.reactionOn(t), inverse)
+	}
+	copy(inner, matrix)
+	dense.InvertLanes(n, false, inner, w.part[:])
+	for lane := range r.batches[b].count {
+		moderate := true
+		for a := range n {
+			pivot, entry := math.Abs(w.part[a][lane]), math.Abs(matrix[a*(n+1)][lane])
+			moderate = moderate && pivot < growth*entry && entry < growth*pivot && pivot > 1e-305
 		}
-		if !dense.Invert(nu, inverse) {
-			clear(dst)
+		if moderate {
+			continue
+		}
+		var one [element.MaxScalar * element.MaxScalar]float64
+		for i := range inner {
+			one[i] = matrix[i][lane]
+		}
+		if !dense.Invert(n, one[:]) {
 			return false
 		}
-	}
-	l := &r.links[t]
-	var sign [3 * element.MaxEdge]float64
-	for k := range 3 {
-		for j := range e.Edge {
-			switch {
-			case l.fixed[k]:
-			case j == 1 && l.reversed[k]:
-				sign[k*e.Edge+j] = -1
-			default:
-				sign[k*e.Edge+j] = 1
-			}
-		}
-	}
-	if r.isRT1() {
-		r.edgeMatrixRT1(t, (*[6]float64)(sign[:]), (*[36]float64)(dst))
-		return true
-	}
-	for j := range nl {
-		flux := g[(nu+j)*nf:][:nf]
-		multiply(-root, e.Divergence, flux, div[:nu])
-		multiply(1, inverse, div[:nu], u[:nu])
-		for i := range nl {
-			moment := flux[i]
-			for a, v := range u[:nu] {
-				moment += v * g[a*nf+i]
-			}
-			dst[i*nl+j] = -moment * sign[i] * sign[j]
-		}
-		if sign[j] == 0 {
-			dst[j*nl+j] = math.Abs(flux[j])
+		for i := range inner {
+			inner[i][lane] = one[i]
 		}
 	}
 	return true
 }
 
-// Solve finds the state xs[i] for the load bs[i]. On entry xs[i] is zero,
-// unless preset is true: then it may hold boundary values, feeds and a flux.
+// Solve finds the state xs[i] for the load bs[i]. It overwrites xs[i], unless preset
+// is true: then that holds boundary values, feeds and a flux, and is otherwise zero.
 //
 // Poor pivots belong to the matrix and not to the load, so the residual is
 // checked on the first calls and on every eighth, and on all once one of them
 // has needed refinement.
 func (r *Resolvent) Solve(ctx context.Context, xs, bs [][]float64, preset bool) error {
-	if !preset {
-		if err := r.direct(ctx, xs, bs, nil); err != nil {
-			return err
-		}
+	if err := r.direct(ctx, xs, bs, preset); err != nil {
+		return err
 	}
 	r.solves++
-	check := r.suspect || r.solves <= 2 || r.solves%8 == 0
 	for i, x := range xs {
-		if preset {
-			r.residual(x, bs[i])
-			if err := r.correct(ctx, x); err != nil {
-				return err
-			}
-		}
-		if check {
+		if r.suspect || r.solves <= 2 && i < 2 || r.solves%8 == 0 && i == 0 {
 			if err := r.refine(ctx, x, bs[i]); err != nil {
 				return err
 			}
@@ -163,70 +175,96 @@ func (r *Resolvent) Solve(ctx context.Context, xs, bs [][]float64, preset bool) 
 	return nil
 }
 
-// direct solves for the states xs. Their fluxes cancel jumps, which may be nil.
-func (r *Resolvent) direct(ctx context.Context, xs, bs [][]float64, jumps []float64) error {
-	e, size, end := r.Element, r.Size(), r.traceEnd()
-	nu, nl, nf := e.Scalar, 3*e.Edge, e.Flux
-	lambdas := make([][]float64, len(xs))
-	for i, x := range xs {
-		lambdas[i] = x[size:end]
+// direct solves for the states xs, or if correcting for what they lack.
+func (r *Resolvent) direct(ctx context.Context, xs, bs [][]float64, correcting bool) error {
+	e, lambdas := r.Element, make([][]float64, len(xs))
+	nu, nl := e.Scalar, 3*e.Edge
+	store := dense.Set
+	if correcting {
+		lambdas, store = r.scratch(len(xs)), dense.Add
 	}
-	r.reserve(len(xs))
-	parallel.Do(len(r.links), grain, func(lo, hi int) {
-		var u [element.MaxScalar]float64
-		var flux [element.MaxFlux]float64
-		for i, b := range bs {
-			if r.isRT1() {
-				r.loadRT1(lo, hi, b, lambdas[i], r.sides[i])
-				continue
-			}
-			for t := lo; t < hi; t++ {
-				_, inverse := r.innerOn(t)
-				multiply(1, inverse, b[t*nu:][:nu], u[:nu])
-				flux = [element.MaxFlux]float64{}
-				dense.MulVecAddT(nu, nf, 1, r.matrix(t), nf, u[:nu], flux[:nf])
-				r.links[t].scatter(e.Edge, flux[:], lambdas[i], r.sides[i])
-			}
-		}
-	})
-	parallel.Do(end-size, 1<<15, func(lo, hi int) {
-		for i, lambda := range lambdas {
-			dense.Axpy(1, r.sides[i][lo:hi], lambda[lo:hi])
-			if jumps != nil {
-				dense.Axpy(1, jumps[lo:hi], lambda[lo:hi])
-			}
-		}
-	})
-	if err := ctx.Err(); err != nil {
-		return err
+	for i := 0; i < len(xs) && !correcting; i++ {
+		lambdas[i] = r.traces(xs[i])
+		clear(xs[i][r.traceEnd():])
 	}
-	r.lu.Solve(lambdas...)
-	return parallel.For(ctx, len(r.links), grain, func(lo, hi int) error {
-		var load [element.MaxScalar]float64
-		var trace, flux [element.MaxFlux]float64
-		for i, b := range bs {
-			if r.isRT1() {
-				r.recoverRT1(lo, hi, b, lambdas[i], xs[i])
-				continue
+	load := r.overPart(ctx, func(b int, w *workspace) {
+		batch := &r.batches[b]
+		r.lift(b, nl, true, w, w.full[:])
+		for i, x := range xs {
+			if r.gatherLoad(b, bs[i], w); correcting {
+				r.subtractBalance(b, x, w)
 			}
-			for t := lo; t < hi; t++ {
-				root, inverse := r.innerOn(t)
-				r.links[t].gather(e.Edge, lambdas[i], trace[:])
-				flux = [element.MaxFlux]float64{}
-				dense.MulVecAddT(nl, nf, 1, r.matrix(t)[nu*nf:], nf, trace[:nl], flux[:nf])
-				multiply(-root, e.Divergence, flux[:nf], load[:nu])
-				for a, v := range b[t*nu:][:nu] {
-					load[a] += v
-				}
-				multiply(1, inverse, load[:nu], xs[i][t*nu:][:nu])
-			}
+			dense.MulLanes(dense.Set, nu, 1, nu, r.innerOn(b), w.load[:], w.u[:])
+			dense.MulLanes(store, nl, 1, nu, w.full[:], w.u[:], w.flux[:])
+			dense.Scatter(dense.Add, e.Edge, batch.count, batch.slots[:], w.flux[:], lambdas[i])
+			dense.Scatter(store, nu, batch.count, batch.triangles[:], w.u[:], x)
 		}
-		return nil
 	})
+	complete := r.overPart(ctx, func(b int, w *workspace) {
+		batch := &r.batches[b]
+		r.lift(b, nl, false, w, w.lift[:])
+		for i, x := range xs {
+			dense.Gather(e.Edge, batch.slots[:], lambdas[i], w.lambda[:])
+			dense.MulLanes(dense.TransposeA, nu, 1, nl, w.lift[:], w.lambda[:], w.load[:])
+			dense.MulLanes(dense.Set, nu, 1, nu, r.innerOn(b), w.load[:], w.u[:])
+			dense.Scatter(dense.Add, nu, batch.count, batch.triangles[:], w.u[:], x)
+		}
+	})
+	r.lu.Solve(lambdas, func(part int) {
+		load(part)
+		for i, x := range xs {
+			if !correcting {
+				x = nil
+			}
+			r.closeWalls(part, x, lambdas[i])
+		}
+	}, func(part int) {
+		complete(part)
+		from, to := r.Parts[part].From*e.Edge, r.Parts[part].To*e.Edge
+		for i := 0; i < len(xs) && correcting; i++ {
+			dense.Axpy(1, lambdas[i][from:to], r.traces(xs[i])[from:])
+		}
+	})
+	return ctx.Err()
 }
 
-func (r *Resolvent) reserve(sides int) {
-	for len(r.sides) < sides {
-		r.sides = append(r.sides, make([]float64, r.traceEnd()-r.Size()))
+// overPart returns a function that visits the batches of a part, unless ctx has ended.
+func (r *Resolvent) overPart(ctx context.Context, visit func(b int, w *workspace)) func(part int) {
+	return func(part int) {
+		w := newWorkspace()
+		defer workspaces.Put(w)
+		for b, end := r.starts[part], r.starts[part+1]; b < end && (b%grain != 0 || ctx.Err() == nil); b++ {
+			visit(b, w)
+		}
+	}
+}
+
+func (r *Resolvent) scratch(count int) [][]float64 {
+	for len(r.updates) < count {
+		r.updates = append(r.updates, r.Take(r.traceEnd()-r.Size()))
+	}
+	return r.updates[:count]
+}
+
+// gatherLoad sets w.load.
+func (r *Resolvent) gatherLoad(b int, load []float64, w *workspace) {
+	if math.IsInf(r.shift, 1) {
+		clear(w.load[:])
+	} else {
+		dense.Gather(r.Element.Scalar, r.batches[b].triangles[:], load, w.load[:])
+	}
+}
+
+// subtractBalance sets w.flux to that of the state x, and takes (s + L_h) u from w.load.
+func (r *Resolvent) subtractBalance(b int, x []float64, w *workspace) {
+	n := r.Element.Scalar
+	if r.fluxOn(b, x, w); math.IsInf(r.shift, 1) {
+		return
+	}
+	r.divergence(w.flux[:], 1, w.part[:])
+	dense.MulLanes(dense.Subtract, n, 1, 1, w.part[:], r.shapeOn(b), w.load[:])
+	dense.Axpy(-r.shift, dense.Flat(w.u[:n]), dense.Flat(w.load[:]))
+	if r.reaction != nil {
+		dense.MulLanes(dense.Subtract, n, 1, n, r.reactionOn(b), w.u[:], w.load[:])
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/element"
 	"github.com/fpklab/fpklab/fpk/internal/space"
-	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // Leak takes the Legendre coefficients of u on an edge to the moments of the outward flux.
@@ -20,82 +19,59 @@ type OpenEdge struct {
 	Drifts bool // a drift adds to the leak
 }
 
-// link ties a triangle to the nodes of its edges. Two periodic twins share a node,
-// and any other edge has its own.
-type link struct {
-	node     [3]int32
-	reversed [3]bool // the triangle runs along the edge against the node's direction
-	second   [3]bool // the triangle is the second of the node's two
-	fixed    [3]bool
-	open     bool // on some edge
+// walls is what an operator knows of the boundary.
+type walls struct {
+	flags    []uint8 // of each seat: bit k is set if edge k is fixed, and isOpen
+	periodic map[int]bool
+	open     []OpenEdge
+	places   map[int]int // of edges among those,
+	outlets  []int       // and of the ones that drift
+	drained  bool        // mass can leave
+
+	// For each part: the slots of its fixed edges, and the places of its open ones.
+	fixedIn, openIn [][]int
 }
 
-// connect numbers the nodes and links the triangles to them.
-func (o *Operator) connect(spec Spec) {
-	m := o.Mesh
-	o.nodeCount, o.links, o.slots = m.NumEdges(), make([]link, m.NumTriangles()), make(map[int]int)
-	o.periodic = make(map[int]bool)
-	twins := make(map[int]int) // of the edges that have no node of their own
+const isOpen = 1 << 3
+
+func (o *Operator) findWalls(spec Spec) {
+	o.walls = walls{
+		flags: make([]uint8, len(o.batches)*dense.Width), periodic: make(map[int]bool), open: spec.Open, places: make(map[int]int),
+		fixedIn: make([][]int, len(o.Parts)), openIn: make([][]int, len(o.Parts)), drained: len(spec.Fixed) > 0,
+	}
+	partOf := func(t int) int {
+		b, _ := o.seat(t)
+		next, _ := slices.BinarySearch(o.starts, b+1)
+		return next - 1
+	}
 	for _, edge := range spec.Periodic {
 		o.periodic[edge] = true
-		if twin := spec.Twin(edge); twin < edge {
-			twins[edge] = twin
-		}
-	}
-	if o.ordering = shared(m); len(twins) > 0 {
-		o.ordering = new(ordering)
-		o.nodes, o.nodeCount = make([]int32, m.NumEdges()), 0
-		for edge := range o.nodes {
-			if twin, shares := twins[edge]; shares {
-				o.nodes[edge] = o.nodes[twin]
-			} else {
-				o.nodes[edge], o.nodeCount = int32(o.nodeCount), o.nodeCount+1
-			}
-		}
-	}
-	parallel.Do(len(o.links), 4*grain, func(lo, hi int) {
-		for t := lo; t < hi; t++ {
-			corners, l := m.Triangle(t), &o.links[t]
-			for k, edge := range m.TriangleEdges(t) {
-				l.node[k], l.reversed[k], l.second[k] = int32(o.node(edge)), m.Edge(edge)[0] != corners[(k+1)%3], m.EdgeTriangles(edge)[0] != t
-			}
-		}
-	})
-	for edge, twin := range twins { // two triangles run along the edge between them in opposite ways
-		l, k := o.side(edge)
-		other, j := o.side(twin)
-		l.second[k], l.reversed[k] = true, !other.reversed[j]
 	}
 	for _, edge := range spec.Fixed {
-		l, k := o.side(edge)
-		l.fixed[k], o.drained = true, true
+		t, k := side(o.Mesh, edge)
+		o.flags[o.seats[t]] |= 1 << k
+		o.fixedIn[partOf(t)] = append(o.fixedIn[partOf(t)], o.slot(edge))
 	}
 	for i, open := range spec.Open {
-		l, _ := o.side(open.Edge)
-		l.open, o.slots[open.Edge] = true, i
+		t, _ := side(o.Mesh, open.Edge)
+		o.flags[o.seats[t]] |= isOpen
+		o.places[open.Edge], o.openIn[partOf(t)] = i, append(o.openIn[partOf(t)], i)
 		if o.drained = o.drained || open.Drifts || open.Leak != (Leak{}); open.Drifts {
 			o.outlets = append(o.outlets, i)
 		}
 	}
 }
 
-func (o *Operator) node(edge int) int {
-	if o.nodes == nil {
-		return edge
-	}
-	return int(o.nodes[edge])
+// slot returns that of a boundary edge.
+func (o *Operator) slot(edge int) int {
+	t, k := side(o.Mesh, edge)
+	b, lane := o.seat(t)
+	return int(o.batches[b].slots[k][lane] &^ dense.Turned)
 }
 
-// side returns the link of a boundary edge's triangle, and the edge's place in it.
-func (o *Operator) side(edge int) (l *link, k int) {
-	t := o.Mesh.EdgeTriangles(edge)[0]
-	edges := o.Mesh.TriangleEdges(t)
-	return &o.links[t], slices.Index(edges[:], edge)
-}
-
-// trace returns λ on an edge, and feed the moments of what is fed into open edge i.
+// trace returns λ on a boundary edge, and feed the moments of what is fed into open edge i.
 func (o *Operator) trace(x []float64, edge int) []float64 {
-	return x[o.Size()+o.node(edge)*o.Element.Edge:][:o.Element.Edge]
+	return o.traces(x)[o.slot(edge)*o.Element.Edge:][:o.Element.Edge]
 }
 
 func (o *Operator) feed(x []float64, i int) []float64 {
@@ -114,7 +90,7 @@ func (o *Operator) SetBoundary(edges []int, values, x []float64) {
 func (o *Operator) SetInflux(edges []int, values, x []float64) {
 	n := o.Element.Edge
 	for i, edge := range edges {
-		dense.Axpy(space.EdgeLength(o.Mesh, edge), values[i*n:][:n], o.feed(x, o.slots[edge]))
+		dense.Axpy(space.EdgeLength(o.Mesh, edge), values[i*n:][:n], o.feed(x, o.places[edge]))
 	}
 }
 
@@ -128,38 +104,56 @@ func (o *Operator) Inflow(x []float64) (sum float64) {
 
 // Through returns the integral of the outward flux over boundary edges.
 func (o *Operator) Through(edges []int, x []float64) float64 {
-	var unknowns, dofs [element.MaxFlux]float64
-	sum, n := 0.0, o.Element.Edge
+	w := newWorkspace()
+	defer workspaces.Put(w)
+	sum, known := 0.0, -1
 	for _, edge := range edges {
 		// Where it is known to be zero, round-off must not stand for it.
-		i, open := o.slots[edge]
-		if l, k := o.side(edge); open && o.open[i].Leak == (Leak{}) && !o.open[i].Drifts {
+		i, open := o.places[edge]
+		if t, k := side(o.Mesh, edge); open && o.open[i].Leak == (Leak{}) && !o.open[i].Drifts {
 			sum -= o.feed(x, i)[0]
-		} else if open || l.fixed[k] || o.periodic[edge] {
-			o.fluxOn(o.Mesh.EdgeTriangles(edge)[0], x, unknowns[:], dofs[:])
-			sum += dofs[k*n]
+		} else if open || o.flags[o.seats[t]]>>k&1 == 1 || o.periodic[edge] {
+			b, lane := o.seat(t)
+			if b != known {
+				o.fluxOn(b, x, w)
+			}
+			sum, known = sum+w.flux[k*o.Element.Edge][lane], b
 		}
 	}
 	return sum
 }
 
-// addLeaks adds those of triangle t to its part of the edge system.
-func (o *Operator) addLeaks(t int, dst []float64) {
+// addWalls adds the leaks of triangle t to its part of the edge system, and gives each
+// unknown of a fixed edge an equation of its own, with the given entries.
+func (o *Operator) addWalls(t int, diagonal func(i int) float64, matrix []float64) {
 	n := o.Element.Edge
 	for k, edge := range o.Mesh.TriangleEdges(t) {
-		if i, open := o.slots[edge]; open {
-			for j := range n {
-				dense.Axpy(1, o.open[i].Leak[j][:n], dst[(k*n+j)*3*n+k*n:])
+		place, open := o.places[edge]
+		for i := k * n; i < (k+1)*n; i++ {
+			for j := 0; open && j < n; j++ {
+				matrix[(k*n+j)*3*n+i] += o.open[place].Leak[i%n][j]
+			}
+			if o.flags[o.seats[t]]>>k&1 == 1 {
+				for j := range 3 * n {
+					matrix[i*3*n+j], matrix[j*3*n+i] = 0, 0
+				}
+				matrix[i*(3*n+1)] = diagonal(i)
 			}
 		}
 	}
 }
 
-// subtractLeaks turns the outward flux through the open edges into its excess.
-func (o *Operator) subtractLeaks(x, jumps []float64) {
+// closeWalls clears the jumps of the flux on a part's fixed edges. With a state x, it
+// also turns the outward flux through the open edges into its excess.
+func (o *Operator) closeWalls(part int, x, jumps []float64) {
 	n := o.Element.Edge
-	for i, open := range o.open {
-		jump := jumps[o.node(open.Edge)*n:][:n]
+	for _, slot := range o.fixedIn[part] {
+		clear(jumps[slot*n:][:n])
+	}
+	for k := 0; x != nil && k < len(o.openIn[part]); k++ {
+		i := o.openIn[part][k]
+		open := &o.open[i]
+		jump := jumps[o.slot(open.Edge)*n:][:n]
 		for j, fed := range o.feed(x, i) {
 			jump[j] += fed - dense.Dot(o.trace(x, open.Edge), open.Leak[j][:])
 		}

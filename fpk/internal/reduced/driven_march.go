@@ -79,22 +79,22 @@ func (d *driven) march(ctx context.Context) (*drivenRun, error) {
 // stepSolver returns a function that solves with fixed - Σ c_k maps[k] for step n.
 // The matrices are transposed.
 func (d *driven) stepSolver(fixed []float64, maps [][]float64) func(n int, x []float64) {
-	system := newLU(len(d.basis))
+	system := dense.NewLU(len(d.basis))
 	if len(maps) == 1 {
-		copy(system.transposed, fixed)
-		system.factor()
+		copy(system.A, fixed)
+		system.Factor(nil)
 		family := newFamily(system, maps[0])
 		return func(n int, x []float64) { family.solve(d.shapes[0].Values[n], x) }
 	}
 	return func(n int, x []float64) {
 		if n == 1 || slices.ContainsFunc(d.shapes, func(s sampling.Term) bool { return s.Values[n] != s.Values[n-1] }) {
-			copy(system.transposed, fixed)
+			copy(system.A, fixed)
 			for k, shape := range d.shapes {
-				dense.Axpy(-shape.Values[n], maps[k], system.transposed)
+				dense.Axpy(-shape.Values[n], maps[k], system.A)
 			}
-			system.factor()
+			system.Factor(nil)
 		}
-		system.solve(x)
+		system.Solve(x)
 	}
 }
 

@@ -11,17 +11,17 @@ import (
 // family solves (M - c C) x = b for any number c in O(m²) operations, by the
 // Hessenberg form M⁻¹ C = Q H Qᵀ.
 type family struct {
-	m       *lu
+	m       dense.LU
 	q, h    []float64
 	u, work []float64 // scratch: the triangular factor of I - c H, and Qᵀ M⁻¹ b
 }
 
 // newFamily takes the factors of M, and C transposed.
-func newFamily(factors *lu, transposed []float64) *family {
-	n := factors.size
+func newFamily(factors dense.LU, transposed []float64) *family {
+	n := len(factors.Swaps)
 	f := &family{m: factors, q: make([]float64, n*n), h: make([]float64, n*n), u: slices.Clone(transposed), work: make([]float64, n)}
 	for j := range n {
-		factors.solve(f.u[j*n:][:n])
+		factors.Solve(f.u[j*n:][:n])
 		f.q[j*n+j] = 1
 	}
 	dense.Transpose(n, n, f.u, n, f.h, n)
@@ -48,7 +48,7 @@ func newFamily(factors *lu, transposed []float64) *family {
 
 func (f *family) solve(c float64, x []float64) {
 	n, b := len(x), f.work
-	f.m.solve(x)
+	f.m.Solve(x)
 	clear(b)
 	dense.MulVecAddT(n, n, 1, f.q, n, x, b)
 	for i := range n {

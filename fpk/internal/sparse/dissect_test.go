@@ -3,31 +3,34 @@ package sparse
 import (
 	"math"
 	"math/rand/v2"
-	"runtime"
 	"testing"
 )
 
-func (s *Symbolic) entries() float64 { return float64(s.squares + 2*s.panels) }
+func (s *Symbolic) entries() float64 { return float64(s.Entries()) }
+
+func (s *Symbolic) firstSeparator() int {
+	fronts := s.stages[len(s.stages)-1][0].fronts
+	return int(fronts[len(fronts)-1].pivots)
+}
 
 // A cut along the diagonals, across a corner, can be shorter still.
 func TestFirstCutOfAGridIsAsShortAsAGridLine(t *testing.T) {
 	for _, cells := range [][2]int{{16, 16}, {33, 33}, {100, 37}, {5, 2000}, {5000, 1}} {
-		root := analyze(t, grid(cells[0], cells[1], nil).pattern()).root
-		if got, want := len(root.pivots), min(cells[0], cells[1]); got > want {
+		if got, want := analyze(t, grid(cells[0], cells[1], nil).pattern()).firstSeparator(), min(cells[0], cells[1]); got > want {
 			t.Errorf("%v cells: %d nodes in the first separator, want at most %d", cells, got, want)
 		}
 	}
 }
 
 // halvedGrid counts the entries of the factors when a grid of nx×ny cells is
-// halved along grid lines down to 2×2 cells. The flags say which sides are shared.
+// halved along grid lines down to single cells. The flags say which sides are shared.
 func halvedGrid(nx, ny int, left, right, bottom, top uint8) int {
 	q := ny*int(left+right) + nx*int(bottom+top)
 	if nx < ny {
 		return halvedGrid(ny, nx, bottom, top, left, right)
 	}
-	if nx == 2 {
-		return 16*16 - q*q
+	if nx == 1 {
+		return 5*5 - q*q
 	}
 	return ny*(ny+2*q) + halvedGrid(nx/2, ny, left, 1, bottom, top) + halvedGrid(nx/2, ny, 1, right, bottom, top)
 }
@@ -56,22 +59,7 @@ func TestRefiningFindsANeck(t *testing.T) {
 	for e := range p.Centres {
 		p.Centres[e][0] += 3 * r.Float64()
 	}
-	if got := len(analyze(t, p).root.pivots); got != 1 {
+	if got := analyze(t, p).firstSeparator(); got != 1 {
 		t.Errorf("%d nodes in the first separator, want 1", got)
-	}
-}
-
-func TestBytesIsWhatFactorAllocates(t *testing.T) {
-	s := randomSystem(rand.New(rand.NewPCG(9, 1)), grid(128, 128, nil).pattern(), 2)
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	symbolic := analyze(t, s.Pattern)
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	if _, err := symbolic.Factor(t.Context(), 2, s.element); err != nil {
-		t.Fatal(err)
-	}
-	runtime.ReadMemStats(&after)
-	if ratio := float64(after.TotalAlloc-before.TotalAlloc) / float64(symbolic.Bytes(2)); ratio < 0.9 || ratio > 1.1 {
-		t.Errorf("Factor allocated %.2f times the estimate", ratio)
 	}
 }

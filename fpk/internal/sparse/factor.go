@@ -3,7 +3,6 @@ package sparse
 import (
 	"context"
 	"fmt"
-	"sync"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/internal/util/parallel"
@@ -11,154 +10,105 @@ import (
 
 const maxBlock = 3
 
-// LU is a factorised matrix.
+// LU is a factorised matrix A, which stands to the right of the unknowns: x A = b.
+// With a front's pivots first, its matrix is
+//
+//	P Q
+//	R S,
+//
+// its factors are P⁻¹, Q and H = -R P⁻¹, and it hands on the update S + H Q.
 type LU struct {
+	// Spare is memory that the factorisation has no more use for.
+	Spare []float64
+
 	symbolic *Symbolic
 	block    int
+	// Each array is in the order in which Solve reads it.
+	lower []float64 // P⁻¹ and Q
+	upper []float64 // H
+	runs  [][]run   // of each task, and one more to mark their end
 
-	// For each front with p pivots and q border unknowns:
-	squares []float64 // the p×p factors of the pivot block, packed as package dense reads them
-	lower   []float64 // the panel of L below it, transposed to p×q
-	upper   []float64 // the p×q panel of U beside it
-	swaps   []int32   // the row that was exchanged with each of the p in turn
-
-	work solveWork
+	scratch [][]float64 // of each task
 }
 
-// factors are one front's share of an LU.
-type factors struct {
-	p, q                 int
-	square, lower, upper []float64
-	swaps                []int32
+// run is one front, or a series of small ones.
+type run struct {
+	cursor
+	small bool
+	swaps []int32 // if P is ill conditioned, and its LU factors stand in for its inverse
 }
 
-func (lu *LU) of(f *front) factors {
-	b := lu.block
-	return factors{
-		p: b * len(f.pivots), q: b * len(f.border),
-		square: lu.squares[b*b*f.square:], lower: lu.lower[b*b*f.lower:], upper: lu.upper[b*b*f.upper:],
-		swaps: lu.swaps[b*f.first:][:b*len(f.pivots)],
-	}
-}
+// cursor counts what comes before a front in its task. Pivots count as unknowns.
+// The offsets are those of its lower factors, and of the end of its upper ones.
+type cursor struct{ front, slot, pivot, lower, upper int }
 
 // Factor factorises the sum of the element matrices, with block unknowns (1, 2
-// or 3) at each node. It calls element once for each e, from several goroutines,
-// to fill dst, which is zero, with a row-major matrix of order 3·block in which
-// unknown i of the element's node k has index k·block + i.
+// or 3) at each node. For each part it asks for a function that returns those of
+// its elements in turn. They are row-major, and unknown i of an element's node k has
+// index k·block + i. A row belongs to an unknown, and a column to an equation.
 //
-// Rows are exchanged only within a front's pivots, so a caller whose matrix is
-// far from definite should check residuals. A zero or non-finite pivot gives an
-// error that wraps [ErrSingular].
-func (s *Symbolic) Factor(ctx context.Context, block int, element func(e int, dst []float64)) (*LU, error) {
+// Equations are exchanged only within a front's pivots, so a caller whose matrix is
+// far from definite should check residuals. A zero or non-finite pivot gives [ErrSingular].
+func (s *Symbolic) Factor(ctx context.Context, block int, elements func(part int) func() []float64) (*LU, error) {
 	if block < 1 || block > maxBlock {
 		return nil, fmt.Errorf("sparse: block size %d is not between 1 and %d", block, maxBlock)
 	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	squares, panels := block*block*s.squares, block*block*s.panels
-	all, err := dense.MakeContext(ctx, squares+2*panels)
+	area := block * block
+	const overrun = 4 // entries that the kernels may read past a matrix
+	all, err := dense.MakeContext(ctx, area*s.Entries()+overrun)
 	if err != nil {
 		return nil, err
 	}
-	lu := &LU{
-		symbolic: s, block: block,
-		squares: all[:squares], lower: all[squares : squares+panels], upper: all[squares+panels:],
-		swaps: make([]int32, block*s.nodes),
+	lu := &LU{symbolic: s, block: block, lower: all, upper: all[area*s.lower:], runs: make([][]run, s.tasks), scratch: make([][]float64, s.tasks)}
+	rooms, total := make([]int, len(s.stages)), 0
+	for i, stage := range s.stages {
+		for _, t := range stage {
+			rooms[i] = max(rooms[i], t.room(block, len(t.fronts)-1, t.elements))
+		}
+		total = max(total, rooms[i]*parallel.Workers(len(stage)))
 	}
-	run := factorisation{LU: lu, element: element, updates: make([][]float64, s.staged)}
-	var stacks stacks
-	for _, stage := range s.stages {
-		stacks.need(frontRoom(stage, block))
-		if err := run.reserveUpdates(ctx, stage); err != nil {
-			return nil, err
+	if lu.Spare, err = dense.MakeContext(ctx, area*s.updates+total); err != nil {
+		return nil, err
+	}
+	for i, stage := range s.stages {
+		stacks := make(chan []float64, len(stage))
+		for k := range min(len(stage), total/rooms[i]) {
+			stacks <- lu.Spare[area*s.updates+k*rooms[i]:][:rooms[i]]
 		}
 		err := parallel.For(ctx, len(stage), 1, func(i, _ int) error {
-			stack := stacks.get()
-			defer stacks.put(stack)
-			f := stage[i]
-			update, ld, err := run.eliminate(ctx, f, stack)
-			if err == nil {
-				q := block * len(f.border)
-				copyRows(q, q, update, ld, run.updates[f.slot], q)
+			t, stack := stage[i], <-stacks
+			defer func() { stacks <- stack }()
+			e := elimination{LU: lu, task: t, cursor: cursor{lower: area * t.lower, upper: area * t.upper}}
+			if t.leaf() {
+				e.element = elements(t.index)
 			}
-			return err
+			return e.finish(ctx, stack)
 		})
 		if err != nil {
 			return nil, err
 		}
 	}
-	return lu, nil
+	return lu, ctx.Err()
 }
 
-// factorisation is the state of one call of Factor.
-type factorisation struct {
-	*LU
-	element func(e int, dst []float64)
-	updates [][]float64 // of the staged fronts, until their parents have taken them
-}
-
-func (r *factorisation) reserveUpdates(ctx context.Context, stage []*front) error {
-	size := func(f *front) int { return r.block * r.block * len(f.border) * len(f.border) }
-	total := 0
-	for _, f := range stage {
-		total += size(f)
-	}
-	all, err := dense.MakeContext(ctx, total)
-	if err != nil {
-		return err
-	}
-	for _, f := range stage {
-		r.updates[f.slot], all = all[:size(f)], all[size(f):]
-	}
-	return nil
-}
-
-// eliminate assembles f at the start of stack and factorises it, after the
-// fronts below it that are not staged. It returns the update, the Schur
-// complement on the border, and its row stride.
-func (r *factorisation) eliminate(ctx context.Context, f *front, stack []float64) ([]float64, int, error) {
-	n := r.block * f.nodes()
-	ld := stride(n)
-	a, above := stack[:n*ld], stack[n*ld:]
-	if f.leaf() {
-		clear(a)
-		order := 3 * r.block
-		local := above[:order*order]
-		for e := f.elements; len(e) > 0; e = e[4:] {
-			clear(local)
-			r.element(int(e[0]), local)
-			dense.ScatterAdd(r.block, e[1:4], local, order, a, ld)
+// room returns the stack that front i needs, with so many elements under it.
+func (t *task) room(block, i, elements int) int {
+	f := t.fronts[i]
+	n, p := block*f.nodes(), block*int(f.pivots)
+	above, right := p*(p/2+4), elements-int(f.left) // for inverting P
+	switch {
+	case !t.leaf():
+	case elements <= leafSize: // no front below has more nodes than all the elements
+		above = elements * (3*block*elements + 8) * 3 * block * elements
+	default:
+		if right > 1 {
+			above = max(above, t.room(block, i-1, right))
 		}
-	} else {
-		for i, child := range f.children {
-			var update []float64
-			stride := r.block * len(child.border)
-			if child.staged() {
-				update, r.updates[child.slot] = r.updates[child.slot], nil
-			} else {
-				var err error
-				if update, stride, err = r.eliminate(ctx, child, above); err != nil {
-					return nil, 0, err
-				}
-			}
-			if i == 0 {
-				clear(a) // only now, so that it is still in cache
-			}
-			dense.ScatterAdd(r.block, child.border, update, stride, a, ld)
+		if f.left > 1 {
+			above = max(above, t.room(block, i-right, int(f.left)))
 		}
 	}
-	out := r.of(f)
-	if err := out.factor(ctx, a, ld, above); err != nil {
-		if bad, ok := err.(badPivot); ok {
-			err = fmt.Errorf("%w: the pivot at node %d is %g", ErrSingular, f.pivots[bad.column/r.block], bad.value)
-		}
-		return nil, 0, err
-	}
-	if out.q == 0 {
-		return nil, 0, nil
-	}
-	return a[out.p*(ld+1):], ld, nil
+	return n*stride(n) + above + 8
 }
 
 // stride returns the distance between the rows of a front of order n. For a
@@ -171,49 +121,77 @@ func stride(n int) int {
 	return (n+7)&^7 | 8
 }
 
-// frontRoom returns the stack that is enough to eliminate any front of a stage.
-func frontRoom(stage []*front, block int) int {
-	room := 0
-	for _, f := range stage {
-		// A row more for the pivot weights.
-		room = max(room, f.deepest(func(nodes int) int { return (block*nodes + 1) * stride(block*nodes) }))
+// elimination is the factorisation of one task.
+type elimination struct {
+	*LU
+	task    *task
+	element func() []float64
+	cursor  cursor
+	place   int // in task.places
+}
+
+func (e *elimination) updateOf(t *task) []float64 { return e.Spare[e.block*e.block*t.update:] }
+
+func (e *elimination) finish(ctx context.Context, stack []float64) error {
+	t := e.task
+	update, ld, err := e.eliminate(ctx, len(t.fronts)-1, t.elements, stack)
+	if q := e.block * t.border(); err == nil {
+		copyRows(q, q, update, ld, e.updateOf(t), q)
+		e.runs[t.index] = append(e.runs[t.index], run{cursor: e.cursor})
 	}
-	return room + 9*block*block // and an element matrix
+	return err
 }
 
-// stacks lends working memory to goroutines.
-type stacks struct {
-	mu   sync.Mutex
-	size int
-	free [][]float64
-}
-
-// need makes later stacks at least this long. None may be out on loan.
-func (s *stacks) need(size int) {
-	if size > s.size {
-		s.size, s.free = size, nil
+// eliminate assembles front i at the start of stack and factorises it, after the
+// fronts below it. It returns the update and its row stride.
+func (e *elimination) eliminate(ctx context.Context, i, elements int, stack []float64) (update []float64, ld int, err error) {
+	t, f := e.task, e.task.fronts[i]
+	n, right := e.block*f.nodes(), elements-int(f.left)
+	ld = stride(n)
+	a, above := stack[:n*ld], stack[n*ld:]
+	for side, size := range [2]int{int(f.left), right} {
+		var places []int32
+		stride := 3 * e.block
+		switch child := t.children[side]; {
+		case child != nil:
+			update, stride, places = e.updateOf(child), e.block*child.border(), child.outer()
+		case size == 1:
+			update, places = e.element(), t.places[e.place:][:3]
+			e.place += 3
+		case size > 1:
+			below := [2]int{i - right, i - 1}[side]
+			if update, stride, err = e.eliminate(ctx, below, size, above); err != nil {
+				return nil, 0, err
+			}
+			places = t.places[e.place:][:t.fronts[below].border]
+			e.place += len(places)
+		}
+		if side == 0 {
+			clear(a) // only now, so that it is still in cache
+		}
+		dense.ScatterAdd(e.block, places, update, stride, a, ld)
 	}
-}
-
-func (s *stacks) get() []float64 {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if len(s.free) == 0 {
-		return dense.Make(s.size)
+	if elements > 4*leafSize && ctx.Err() != nil {
+		return nil, 0, ctx.Err()
 	}
-	stack := s.free[len(s.free)-1]
-	s.free = s.free[:len(s.free)-1]
-	return stack
+	p, q, at := e.block*int(f.pivots), e.block*int(f.border), e.cursor
+	e.cursor = cursor{at.front + 1, at.slot + int(f.border), at.pivot + p, at.lower + p*n, at.upper - p*q}
+	swaps, err := factorFront(ctx, p, q, a, ld, e.lower[at.lower:e.cursor.lower], e.upper[e.cursor.upper:at.upper], above)
+	e.record(at, swaps == nil && p > 0 && q > 0 && p <= smallPivots && dense.HasAVX2(), swaps)
+	return a[min(p*(ld+1), len(a)):], ld, err
 }
 
-func (s *stacks) put(stack []float64) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.free = append(s.free, stack)
+// record adds a front to the runs of the task.
+func (e *elimination) record(at cursor, small bool, swaps []int32) {
+	const longest = 1 << 13 // the lower factors of a run, which stay in the cache for all sides
+	runs := e.runs[e.task.index]
+	if last := len(runs) - 1; !small || last < 0 || !runs[last].small || at.lower-runs[last].lower > longest {
+		e.runs[e.task.index] = append(runs, run{at, small, swaps})
+	}
 }
 
 func copyRows(m, n int, from []float64, ldFrom int, to []float64, ldTo int) {
-	for i := range m {
+	for i := 0; i < m && n > 0; i++ {
 		copy(to[i*ldTo:][:n], from[i*ldFrom:][:n])
 	}
 }

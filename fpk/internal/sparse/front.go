@@ -6,191 +6,165 @@ import (
 	"math"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
-	"github.com/fpklab/fpklab/internal/util/float"
 	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
-// ErrSingular is wrapped by the error for a zero or non-finite pivot.
+// ErrSingular is the error for a zero or non-finite pivot.
 var ErrSingular = errors.New("the matrix is singular or not finite")
-
-type badPivot struct {
-	column int
-	value  float64
-}
-
-func (badPivot) Error() string { return ErrSingular.Error() }
 
 const (
 	parallelWork = 1 << 21 // multiplications in a step that are worth sharing out
-	grain        = 96      // rows or columns in each share
+	grain        = 64      // rows in each share
 )
 
-// factor eliminates the pivots of the assembled front a, stores the factors,
-// and leaves the update in the trailing part of a. It needs p entries of scratch.
-func (f *factors) factor(ctx context.Context, a []float64, ld int, scratch []float64) error {
-	p, q := f.p, f.q
+// factorFront eliminates the p pivots of the assembled front a, stores the factors, and
+// leaves the update in the trailing part of a. It returns the swaps of an LU of P, if
+// an inverse would have lost digits.
+func factorFront(ctx context.Context, p, q int, a []float64, ld int, lower, upper, scratch []float64) (swaps []int32, err error) {
 	if p == 0 {
-		return nil
+		return nil, nil
 	}
-	if p+q > 64 {
-		if err := ctx.Err(); err != nil {
-			return err
+	square := lower[:p*p]
+	copyRows(p, p, a, ld, square, p)
+	if !invertWell(p, square, a, ld, scratch) {
+		copyRows(p, p, a, ld, square, p)
+		// Equations are compared by their own sizes, so their scale does not matter.
+		weights, column := scratch[:p], make([]float64, p+q)
+		for j := range weights {
+			for i := range column {
+				column[i] = a[i*ld+j]
+			}
+			weights[j] = 1 / dense.Norm(column)
+		}
+		if swaps = make([]int32, p); !(dense.LU{A: square, Swaps: swaps}).Factor(weights) {
+			return nil, ErrSingular
 		}
 	}
-	block := pivotBlock{a: a, ld: ld, p: p, width: p + q, swaps: f.swaps, weights: scratch[:p]}
+	copyRows(p, q, a[p:], ld, lower[p*p:], q)
+	if p*q*(p+q) < parallelWork {
+		eliminateRows(p, q, 0, q, a, ld, lower, upper, swaps)
+		return swaps, nil
+	}
+	kept := swaps
+	return swaps, parallel.For(ctx, q, grain, func(lo, hi int) error {
+		eliminateRows(p, q, lo, hi, a, ld, lower, upper, kept)
+		return nil
+	})
+}
+
+// eliminateRows computes rows lo to hi of H and of the update.
+func eliminateRows(p, q, lo, hi int, a []float64, ld int, lower, upper []float64, swaps []int32) {
+	if lo == hi {
+		return
+	}
+	rows, h := a[(p+lo)*ld:], upper[lo*p:hi*p]
+	clear(h)
+	if swaps == nil {
+		dense.MulAdd(hi-lo, p, p, -1, rows, ld, lower, p, h, p)
+	} else {
+		for i := range hi - lo {
+			dense.Axpy(-1, rows[i*ld:][:p], h[i*p:])
+			dense.LU{A: lower, Swaps: swaps}.Solve(h[i*p:][:p])
+		}
+	}
+	dense.MulAdd(hi-lo, q, p, 1, h, p, a[p:], ld, rows[p:], ld)
+}
+
+// growth is the most by which a pivot may differ from the entry in its place, as a
+// factor, and likewise an entry of the inverse's diagonal from that entry's reciprocal.
+// Neither depends on how rows and columns are scaled. For diffusion both are 1 to 10.
+const growth = 64
+
+func moderate(ratio float64) bool { return math.Abs(ratio) < growth && math.Abs(ratio) > 1.0/growth }
+
+// invertWell inverts x, a copy of the p×p matrix a, and reports whether that needed
+// no exchanges and is as good as solving with LU factors.
+func invertWell(p int, x, a []float64, ld int, scratch []float64) bool {
+	ok := invert(p, x, p, a, ld, scratch)
 	for i := range p {
-		block.weights[i] = 1 / dense.Norm(a[i*ld:][:p+q])
+		ok = ok && moderate(x[i*(p+1)]*a[i*(ld+1)])
 	}
-	if err := block.factor(ctx, 0, p); err != nil {
-		return err
-	}
-	copyRows(p, p, a, ld, f.square, p)
-	if q == 0 {
-		return nil
-	}
-	if p*q*q < parallelWork {
-		f.panels(a, ld, 0, q)
-		f.update(a, ld, 0, q)
-		return nil
-	}
-	return f.finishInParallel(ctx, a, ld)
+	return ok
 }
 
-// finishInParallel takes f by value so that small fronts keep theirs off the heap.
-func (f factors) finishInParallel(ctx context.Context, a []float64, ld int) error {
-	err := parallel.For(ctx, f.q, grain, func(lo, hi int) error {
-		f.panels(a, ld, lo, hi)
-		return nil
-	})
-	if err != nil {
-		return err
+// invert works by halves, so that most of the work is in products. The pivots are
+// compared with the diagonal of a.
+func invert(n int, x []float64, ldx int, a []float64, ld int, scratch []float64) bool {
+	if n <= 4 {
+		return invertSmall(n, x, ldx, a, ld)
 	}
-	return parallel.For(ctx, f.q, grain, func(lo, hi int) error {
-		f.update(a, ld, lo, hi)
-		return nil
-	})
-}
-
-// panels computes the factors' columns and rows for border unknowns lo to hi.
-func (f *factors) panels(a []float64, ld, lo, hi int) {
-	p, q, n := f.p, f.q, hi-lo
-	dense.SolveL(p, n, a, ld, a[p+lo:], ld)
-	copyRows(p, n, a[p+lo:], ld, f.upper[lo:], q)
-	dense.Transpose(n, p, a[(p+lo)*ld:], ld, f.lower[lo:], q)
-	dense.SolveUT(p, n, a, ld, f.lower[lo:], q)
-}
-
-// update computes rows lo to hi of the Schur complement.
-func (f *factors) update(a []float64, ld, lo, hi int) {
-	p, q := f.p, f.q
-	dense.TMulAdd(hi-lo, q, p, -1, f.lower[lo:], q, a[p:], ld, a[(p+lo)*ld+p:], ld)
-}
-
-// pivotBlock is the leading p×p part of a front during its LU factorisation.
-type pivotBlock struct {
-	a            []float64
-	ld, p, width int
-	swaps        []int32
-	// Candidates for a pivot are compared relative to the sizes of their rows,
-	// so the scale of an equation does not matter.
-	weights []float64
-}
-
-// factor eliminates columns lo to hi, and changes no later column except by
-// exchanging rows. It recurses so that most of the work is in products.
-func (b *pivotBlock) factor(ctx context.Context, lo, hi int) error {
-	if hi-lo <= 4 {
-		return b.factorNarrow(lo, hi)
+	m := (n/2 + 3) &^ 3
+	k := n - m
+	beside, below, corner := x[m:], x[m*ldx:], x[m*(ldx+1):]
+	if !invert(m, x, ldx, a, ld, scratch) {
+		return false
 	}
-	mid := lo + ((hi-lo)/2+3)&^3
-	if err := b.factor(ctx, lo, mid); err != nil {
-		return err
+	// Each panel is multiplied by the first inverse, and later by the second.
+	product := scratch[:m*k]
+	replace := func(rows, columns, depth int, alpha float64, left, right, panel []float64) {
+		clear(product)
+		mulAdd(rows, columns, depth, alpha, left, ldx, right, ldx, product, columns)
+		copyRows(rows, columns, product, columns, panel, ldx)
 	}
-	if (b.p-lo)*(mid-lo)*(hi-mid) < parallelWork {
-		b.apply(lo, mid, mid, hi)
-	} else if err := b.applyInParallel(ctx, lo, mid, hi); err != nil {
-		return err
+	replace(m, k, m, 1, x, beside, beside)
+	mulAdd(k, k, m, -1, below, ldx, beside, ldx, corner, ldx)
+	replace(k, m, m, 1, below, x, below)
+	if !invert(k, corner, ldx, a[m*(ld+1):], ld, scratch) {
+		return false
 	}
-	return b.factor(ctx, mid, hi)
+	replace(k, m, k, -1, corner, below, below)
+	mulAdd(m, m, k, -1, beside, ldx, below, ldx, x, ldx)
+	replace(m, k, k, -1, beside, corner, beside)
+	return true
 }
 
-func (b pivotBlock) applyInParallel(ctx context.Context, lo, mid, hi int) error {
-	return parallel.For(ctx, hi-mid, grain/2, func(from, to int) error {
-		b.apply(lo, mid, mid+from, mid+to)
-		return nil
-	})
+// mulAdd is dense.MulAdd, on all cores if that pays.
+func mulAdd(m, n, k int, alpha float64, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
+	if m*n*k < parallelWork {
+		dense.MulAdd(m, n, k, alpha, a, lda, b, ldb, c, ldc)
+		return
+	}
+	parallel.Do(m, grain, func(lo, hi int) { dense.MulAdd(hi-lo, n, k, alpha, a[lo*lda:], lda, b, ldb, c[lo*ldc:], ldc) })
 }
 
-// apply carries the elimination of columns lo to mid over to the columns from to to.
-func (b *pivotBlock) apply(lo, mid, from, to int) {
-	a, ld := b.a, b.ld
-	u := a[lo*ld+from:]
-	dense.SolveL(mid-lo, to-from, a[lo*ld+lo:], ld, u, ld)
-	dense.MulAdd(b.p-mid, to-from, mid-lo, -1, a[mid*ld+lo:], ld, u, ld, a[mid*ld+from:], ld)
-}
-
-// factorNarrow is factor for at most four columns.
-func (b *pivotBlock) factorNarrow(lo, hi int) error {
-	a, ld, p := b.a, b.ld, b.p
-	for j := lo; j < hi; j++ {
-		b.choosePivot(j)
-		pivot := a[j*ld+j : j*ld+hi]
-		inverse := 1 / pivot[0]
-		if inverse == 0 || !float.Finite(inverse) {
-			return badPivot{j, pivot[0]}
+// invertSmall is Gauss-Jordan elimination in registers. Each step eliminates the first
+// unknown and moves it to the end.
+func invertSmall(n int, x []float64, ldx int, a []float64, ld int) (ok bool) {
+	if n == 1 {
+		x[0] = 1 / x[0]
+		return moderate(x[0] * a[0])
+	}
+	if n == 2 {
+		top, bottom := x[:2], x[ldx:][:2]
+		r := 1 / top[0]
+		u, l := top[1]*r, bottom[0]*r
+		s := 1 / (bottom[1] - bottom[0]*u)
+		top[0], top[1], bottom[0], bottom[1] = r+u*s*l, -u*s, -s*l, s
+		return moderate(r*a[0]) && moderate(s*a[ld+1])
+	}
+	m, diagonal := [4][4]float64{3: {3: 1}}, [4]float64{3: 1}
+	for i := range n {
+		for j, v := range x[i*ldx:][:n] {
+			m[i][j] = v
 		}
-		pivot[0] = inverse
-		at, end := (j+1)*ld+j, p*ld
-		switch len(pivot) {
-		case 1:
-			for ; at < end; at += ld {
-				a[at] *= inverse
-			}
-		case 2:
-			for u1 := pivot[1]; at < end; at += ld {
-				row := a[at : at+2]
-				l := row[0] * inverse
-				row[0], row[1] = l, row[1]-l*u1
-			}
-		case 3:
-			for u1, u2 := pivot[1], pivot[2]; at < end; at += ld {
-				row := a[at : at+3]
-				l := row[0] * inverse
-				row[0], row[1], row[2] = l, row[1]-l*u1, row[2]-l*u2
-			}
-		default:
-			for u1, u2, u3 := pivot[1], pivot[2], pivot[3]; at < end; at += ld {
-				row := a[at : at+4]
-				l := row[0] * inverse
-				row[0], row[1], row[2], row[3] = l, row[1]-l*u1, row[2]-l*u2, row[3]-l*u3
-			}
+		diagonal[i] = a[i*(ld+1)]
+	}
+	ok = true
+	for _, entry := range diagonal {
+		r := 1 / m[0][0]
+		u1, u2, u3 := m[0][1]*r, m[0][2]*r, m[0][3]*r
+		for i := range 3 {
+			from, to := &m[i+1], &m[i]
+			l := from[0]
+			to[0], to[1], to[2], to[3] = from[1]-l*u1, from[2]-l*u2, from[3]-l*u3, -l*r
+		}
+		m[3][0], m[3][1], m[3][2], m[3][3] = u1, u2, u3, r
+		ok = ok && moderate(r*entry)
+	}
+	for i := range n {
+		for j := range n {
+			x[i*ldx+j] = m[i][j]
 		}
 	}
-	return nil
-}
-
-// choosePivot brings the best row for column j to the diagonal. The row that is
-// there stays unless another is more than twice as good.
-func (b *pivotBlock) choosePivot(j int) {
-	a, ld, weights := b.a, b.ld, b.weights
-	at := j*ld + j
-	best, size := j, 2*math.Abs(a[at])*weights[j]
-	for i := j + 1; i < len(weights); i++ {
-		at += ld
-		if s := math.Abs(a[at]) * weights[i]; s > size {
-			best, size = i, s
-		}
-	}
-	b.swaps[j] = int32(best)
-	if best != j {
-		swapRows(a, ld, b.width, j, best)
-		weights[j], weights[best] = weights[best], weights[j]
-	}
-}
-
-func swapRows(a []float64, ld, n, i, j int) {
-	x, y := a[i*ld:][:n], a[j*ld:][:n]
-	for k := range x {
-		x[k], y[k] = y[k], x[k]
-	}
+	return ok
 }

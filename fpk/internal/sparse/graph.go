@@ -36,10 +36,14 @@ type dissection struct {
 	order    [len(directions)][]int32  // within each part, its elements by key and then by number
 	scratch  []int32
 
-	side  []uint8 // of each element, in the cut at hand
-	mark  []int32 // of each element; zero between uses
-	depth []uint8 // of each node: that of the cut through it, from 1; zero if uncut
-	place []int32 // of each node, in the front where it is a pivot
+	twins []int32 // for node k of element e, at 3e + k: its index in the other element, or else the same
+
+	side []uint8 // of each element, in the cut at hand
+	mark []int32 // of each element; zero between uses
+
+	// splits has, for each part of two elements or more, where its second half
+	// starts. A part comes before its first half, and that before its second.
+	splits []int32
 }
 
 func newDissection(ctx context.Context, p Pattern) (*dissection, error) {
@@ -57,12 +61,12 @@ func newDissection(ctx context.Context, p Pattern) (*dissection, error) {
 		scratch:  make([]int32, n),
 		side:     make([]uint8, n),
 		mark:     make([]int32, n),
-		depth:    make([]uint8, p.Nodes),
-		place:    make([]int32, p.Nodes),
+		twins:    make([]int32, 3*n),
+		splits:   make([]int32, n),
 	}
 	err := parallel.For(ctx, 2, 1, func(job, _ int) error {
 		if job == 0 {
-			return d.link()
+			return d.link(p.Nodes)
 		}
 		return d.project(p.Centres)
 	})
@@ -85,9 +89,9 @@ func newDissection(ctx context.Context, p Pattern) (*dissection, error) {
 }
 
 // link finds the neighbours of every element.
-func (d *dissection) link() error {
+func (d *dissection) link(nodes int) error {
 	const twice = -1
-	seen := d.place // 1 + where the node was first met, as 3·element + k
+	seen := make([]int32, nodes) // 1 + where the node was first met, as 3·element + k
 	for e, nodes := range d.elements {
 		for k, node := range nodes {
 			if node < 0 || int(node) >= len(seen) {
@@ -96,13 +100,14 @@ func (d *dissection) link() error {
 			switch at := seen[node]; {
 			case at == 0:
 				seen[node] = int32(3*e + k + 1)
-				d.vertices[e].next[k] = outside
+				d.vertices[e].next[k], d.twins[3*e+k] = outside, int32(3*e+k)
 			case at == twice || int(at) > 3*e:
 				return fmt.Errorf("sparse: node %d is in more than two elements, or twice in one", node)
 			default:
 				other := (at - 1) / 3
 				d.vertices[e].next[k] = other
 				d.vertices[other].next[(at-1)%3] = int32(e)
+				d.twins[3*e+k], d.twins[at-1] = at-1, int32(3*e+k)
 				seen[node] = twice
 			}
 		}

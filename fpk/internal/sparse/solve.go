@@ -1,246 +1,130 @@
 package sparse
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
-// Right-hand sides go through the factors in groups of at most maxWidth, since
-// more would push the fronts out of the cache. For a large matrix the groups
-// are narrowed, down to minWidth, to keep a copy of one within groupEntries.
-const (
-	minWidth, maxWidth = 4, 24
-	groupEntries       = 1 << 24
-)
+// smallPivots is the most pivot unknowns of a front that goes through the kernels
+// for runs. For so few, calls of package dense would cost more than the arithmetic.
+const smallPivots = 9
 
-// solveWork is the memory that Solve keeps between calls. It holds matrices
-// with a row for each unknown and a column for each right-hand side.
-type solveWork struct {
-	width   int         // the most columns there is room for
-	ordered []float64   // all unknowns, in the order of elimination
-	stacks  [][]float64 // for each staged front: its unknowns, then those of the fronts below
-}
-
-// Solve overwrites each right-hand side with its solution. Unknown i of a node
-// has index node·block + i. Several sides in one call cost much less than a call
-// for each. Only one goroutine may call Solve at a time.
-func (lu *LU) Solve(xs ...[]float64) {
-	n := len(lu.swaps)
-	for _, x := range xs {
-		if len(x) != n {
-			panic(fmt.Sprintf("sparse: a right-hand side has %d entries, not %d", len(x), n))
-		}
-	}
-	if n == 0 || len(xs) == 0 {
-		return
-	}
-	groups := parallel.Pieces(len(xs), min(maxWidth, max(minWidth, groupEntries/n)))
-	for xs := range slices.Chunk(xs, parallel.Pieces(len(xs), groups)) {
-		k := len(xs)
-		lu.reserve(k)
-		for _, stage := range lu.symbolic.stages {
-			parallel.Do(len(stage), 1, func(i, _ int) {
-				f := stage[i]
-				lu.reorder(f, xs, load)
-				lu.forward(f, k, lu.work.stacks[f.slot])
-			})
-		}
-		for _, stage := range slices.Backward(lu.symbolic.stages) {
-			parallel.Do(len(stage), 1, func(i, _ int) {
-				f := stage[i]
-				lu.backward(f, k, lu.work.stacks[f.slot])
-				lu.reorder(f, xs, store)
-			})
-		}
-	}
-}
-
-func (lu *LU) reserve(width int) {
-	if width <= lu.work.width {
-		return
-	}
-	lu.work = solveWork{width, dense.Make(width * len(lu.swaps)), make([][]float64, lu.symbolic.staged)}
-	for _, stage := range lu.symbolic.stages {
-		for _, f := range stage {
-			lu.work.stacks[f.slot] = make([]float64, f.deepest(func(nodes int) int { return nodes * lu.block * width }))
-		}
-	}
-}
-
-// forward solves with L, on k sides, for the pivots of f and of the fronts below
-// it. It leaves in stack, after the pivots' rows, what that adds to the border.
-func (lu *LU) forward(f *front, k int, stack []float64) {
-	p, q, node := lu.block*len(f.pivots), lu.block*len(f.border), lu.block*k
-	w, above := stack[:(p+q)*k], stack[(p+q)*k:]
-	mine := lu.work.ordered[node*f.first:]
-	lu.lookAhead(mine, p*k)
-	copy(w[:p*k], mine)
-	clear(w[p*k:])
-	if !f.leaf() {
-		for _, child := range f.children {
-			below := above
-			if child.staged() {
-				below = lu.work.stacks[child.slot]
-			} else {
-				lu.forward(child, k, below)
+// Solve has load add the right-hand sides to the slots of each part in xs, which
+// start as zero, and calls use when those hold the solutions. Several sides in one call
+// cost much less than a call for each. Only one goroutine may call Solve at a time.
+func (lu *LU) Solve(xs [][]float64, load, use func(part int)) {
+	s := lu.symbolic
+	s.walk(func(t *task) {
+		s.fill(t, lu.block, xs, load)
+		lu.forward(t, xs)
+	})
+	for _, stage := range slices.Backward(s.stages) {
+		parallel.Do(len(stage), 1, func(i, _ int) {
+			t := stage[i]
+			if lu.backward(t, xs); t.leaf() {
+				use(t.index)
+				return
 			}
-			addToPlaces(node, child.border, below[node*len(child.pivots):], w)
-		}
-	}
-	area := lu.block * lu.block
-	square, lower := lu.squares[area*f.square:], lu.lower[area*f.lower:]
-	lu.lookAhead(square, p*p)
-	lu.lookAhead(lower, p*q)
-	for i, other := range lu.swaps[lu.block*f.first:][:p] {
-		if int(other) != i {
-			swapRows(w, k, k, i, int(other))
-		}
-	}
-	dense.SolveL(p, k, square, p, w, k)
-	if k == 1 {
-		dense.MulVecAddT(p, q, -1, lower, q, w, w[p:])
-	} else {
-		dense.TMulAdd(q, k, p, -1, lower, q, w, k, w[p*k:], k)
-	}
-	copy(mine, w[:p*k])
-}
-
-// backward solves with U for the pivots of f and of the fronts below it. The
-// solution on the border is in stack, after the pivots' rows.
-func (lu *LU) backward(f *front, k int, stack []float64) {
-	p, q, node := lu.block*len(f.pivots), lu.block*len(f.border), lu.block*k
-	w, above := stack[:(p+q)*k], stack[(p+q)*k:]
-	mine := lu.work.ordered[node*f.first:]
-	area := lu.block * lu.block
-	square, upper := lu.squares[area*f.square:], lu.upper[area*f.upper:]
-	lu.lookAhead(upper, p*q)
-	if f.leaf() {
-		// Twice, for the other fronts that are stored between the leaves.
-		lu.lookAhead(square, 2*p*p)
-		lu.lookAhead(mine, 2*p*k)
-	}
-	copy(w[:p*k], mine)
-	if k == 1 {
-		dense.MulVecAdd(p, q, -1, upper, q, w[p:], w)
-	} else {
-		dense.MulAdd(p, k, q, -1, upper, q, w[p*k:], k, w, k)
-	}
-	dense.SolveU(p, k, square, p, w, k)
-	copy(mine, w[:p*k])
-	if f.leaf() {
-		return
-	}
-	for _, child := range f.children {
-		below := above
-		if child.staged() {
-			below = lu.work.stacks[child.slot]
-		}
-		takeFromPlaces(node, child.border, w, below[node*len(child.pivots):])
-		if !child.staged() {
-			lu.backward(child, k, below)
-		}
+			for _, x := range xs {
+				for _, child := range t.children {
+					takeFromSlots(lu.block, child.outer(), x[lu.block*t.from:], x[lu.block*(child.from+child.pivots):])
+				}
+			}
+		})
 	}
 }
 
-// lookAhead fetches as many entries as a front is about to use, from further
-// along their array. The processor does not by itself keep ahead of small fronts.
-// Small factors stay in the cache and are left alone.
-func (lu *LU) lookAhead(entries []float64, used int) {
-	const ahead, most, small = 1024, 4096, 1 << 18
-	if end := used + ahead; len(lu.upper) > small && end <= len(entries) {
-		dense.Prefetch(entries[max(ahead, end-most):end])
-	}
-}
-
-// reorder applies load or store to the nodes that the staged front f answers for.
-func (lu *LU) reorder(f *front, xs [][]float64, move func(block int, nodes []int32, x, column []float64, k int)) {
-	earliest := f
-	for !earliest.leaf() && !earliest.children[0].staged() {
-		earliest = earliest.children[0]
-	}
-	k, rows := len(xs), lu.work.ordered[earliest.first*lu.block*len(xs):]
-	const batch = 64 // nodes whose rows stay in the first cache while each column is moved
-	for nodes := range slices.Chunk(lu.symbolic.order[earliest.first:f.first+len(f.pivots)], batch) {
-		lu.lookAhead(rows, len(nodes)*lu.block*k)
+// forward replaces the pivots' part y of each side by y P⁻¹, and takes that times Q
+// from the border.
+func (lu *LU) forward(t *task, xs [][]float64) {
+	runs, block, k := lu.runs[t.index], lu.block, len(xs)
+	for i, r := range runs[:len(runs)-1] {
+		next := &runs[i+1]
+		if r.small {
+			for _, x := range xs {
+				x = x[block*t.from:]
+				forwardAVX2(block, next.front-r.front, &t.fronts[r.front], &t.slots[r.slot], &lu.lower[r.lower], &x[0], &x[r.pivot])
+			}
+			continue
+		}
+		p, slots := next.pivot-r.pivot, t.slots[r.slot:next.slot]
+		q, factors := block*len(slots), lu.lower[r.lower:]
+		work := lu.room(t, k*(2*p+q))
+		given, y, border := work[:k*p], work[k*p:2*k*p], work[2*k*p:]
 		for j, x := range xs {
-			move(lu.block, nodes, x, rows[j:], k)
+			copy(given[j*p:][:p], x[block*t.from+r.pivot:])
 		}
-		rows = rows[len(nodes)*lu.block*k:]
+		if clear(work[k*p:]); r.swaps == nil {
+			stream(k, p, p, given, factors, y)
+		} else {
+			y = given
+			for j := range k {
+				dense.LU{A: factors, Swaps: r.swaps}.Solve(y[j*p:][:p])
+			}
+		}
+		stream(k, p, q, y, factors[p*p:], border)
+		for j, x := range xs {
+			x = x[block*t.from:]
+			copy(x[r.pivot:], y[j*p:][:p])
+			addToSlots(block, slots, -1, border[j*q:], x)
+		}
 	}
 }
 
-// load copies the unknowns of some nodes from x to every k-th entry of column.
-func load(block int, nodes []int32, x, column []float64, k int) {
-	if block == 2 {
-		for i, node := range nodes {
-			pair := (*[2]float64)(x[2*int(node):])
-			column[2*i*k], column[2*i*k+k] = pair[0], pair[1]
+// backward adds the border's part of each solution times H to that of the pivots.
+func (lu *LU) backward(t *task, xs [][]float64) {
+	runs, block, k := lu.runs[t.index], lu.block, len(xs)
+	for i := len(runs) - 2; i >= 0; i-- {
+		r, next := &runs[i], &runs[i+1]
+		if r.small {
+			for _, x := range xs {
+				x = x[block*t.from:]
+				backwardAVX2(block, next.front-r.front, &t.fronts[next.front-1], &t.slots[next.slot-1], &lu.upper[next.upper], &x[0], &x[next.pivot-1])
+			}
+			continue
 		}
+		p, slots := next.pivot-r.pivot, t.slots[r.slot:next.slot]
+		q := block * len(slots)
+		work := lu.room(t, k*(p+q))
+		y, border := work[:k*p], work[k*p:]
+		for j, x := range xs {
+			x = x[block*t.from:]
+			copy(y[j*p:][:p], x[r.pivot:])
+			takeFromSlots(block, slots, x, border[j*q:])
+		}
+		stream(k, q, p, border, lu.upper[next.upper:], y)
+		for j, x := range xs {
+			copy(x[block*t.from+r.pivot:], y[j*p:][:p])
+		}
+	}
+}
+
+func (lu *LU) room(t *task, n int) []float64 {
+	if len(lu.scratch[t.index]) < n {
+		lu.scratch[t.index] = make([]float64, 2*n)
+	}
+	return lu.scratch[t.index][:n]
+}
+
+// stream adds X(k×m) A(m×n) to Y. It takes a few rows of A at a time, and fetches
+// what follows them from memory meanwhile.
+func stream(k, m, n int, x, a, y []float64) {
+	const ahead = 512
+	if n == 0 {
 		return
 	}
-	for i := range block {
-		at := i * k
-		for _, node := range nodes {
-			column[at] = x[int(node)*block+i]
-			at += block * k
+	rows := max(4*k, 512/n) &^ 3
+	for i := 0; i < m; i += rows {
+		count := min(rows, m-i)
+		if end := (i+count)*n + ahead; end < len(a) {
+			dense.Prefetch(a[i*n+ahead : end])
 		}
-	}
-}
-
-// store is the reverse of load.
-func store(block int, nodes []int32, x, column []float64, k int) {
-	if block == 2 {
-		for i, node := range nodes {
-			*(*[2]float64)(x[2*int(node):]) = [2]float64{column[2*i*k], column[2*i*k+k]}
-		}
-		return
-	}
-	for i := range block {
-		at := i * k
-		for _, node := range nodes {
-			x[int(node)*block+i] = column[at]
-			at += block * k
-		}
-	}
-}
-
-// addToPlaces adds consecutive groups of size entries to the groups at places.
-func addToPlaces(size int, places []int32, from, to []float64) {
-	switch size {
-	case 1:
-		for i, at := range places {
-			to[at] += from[i]
-		}
-	case 2:
-		for i, at := range places {
-			x, y := (*[2]float64)(from[2*i:]), (*[2]float64)(to[2*int(at):])
-			y[0] += x[0]
-			y[1] += x[1]
-		}
-	default:
-		for i, at := range places {
-			dense.Axpy(1, from[size*i:][:size], to[size*int(at):])
-		}
-	}
-}
-
-// takeFromPlaces copies the groups of size entries at places to consecutive groups.
-func takeFromPlaces(size int, places []int32, from, to []float64) {
-	switch size {
-	case 1:
-		for i, at := range places {
-			to[i] = from[at]
-		}
-	case 2:
-		for i, at := range places {
-			*(*[2]float64)(to[2*i:]) = *(*[2]float64)(from[2*int(at):])
-		}
-	default:
-		for i, at := range places {
-			copy(to[size*i:][:size], from[size*int(at):])
+		if k == 1 {
+			dense.MulVecAddT(count, n, 1, a[i*n:], n, x[i:], y)
+		} else {
+			dense.MulAdd(k, n, count, 1, x[i:], m, a[i*n:], n, y, n)
 		}
 	}
 }

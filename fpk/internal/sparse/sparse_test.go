@@ -33,32 +33,100 @@ func randomSystem(r *rand.Rand, p Pattern, block int) system {
 	return s
 }
 
-func (s system) element(e int, dst []float64) { copy(dst, s.values[e*len(dst):]) }
-
-// each visits every entry of every element, with its global row and column.
+// each visits every entry of every element, with its equation as the row and its unknown as the column.
 func (s system) each(visit func(e, row, column int, v *float64)) {
 	n := 3 * s.block
 	for e, nodes := range s.Elements {
 		global := func(i int) int { return int(nodes[i/s.block])*s.block + i%s.block }
 		for i := range n * n {
-			visit(e, global(i/n), global(i%n), &s.values[e*n*n+i])
+			visit(e, global(i%n), global(i/n), &s.values[e*n*n+i])
 		}
 	}
 }
 
-func (s system) factor(ctx context.Context) (*LU, error) {
-	symbolic, err := Analyze(ctx, s.Pattern)
-	if err != nil {
-		return nil, err
+type analysis struct {
+	*Symbolic
+	Layout
+}
+
+// sides returns vectors that Solve must clear before it uses them.
+func (a analysis) sides(block, count int) (xs [][]float64) {
+	for range count {
+		xs = append(xs, slices.Repeat([]float64{math.NaN()}, block*a.Symbolic.Slots))
 	}
-	return symbolic.Factor(ctx, s.block, s.element)
+	return xs
+}
+
+// elements gives Factor the matrices, and tells asked of each.
+func (s system) elements(a analysis, asked func(e int)) func(part int) func() []float64 {
+	return func(part int) func() []float64 {
+		i := a.Parts[part].Lo - 1
+		return func() []float64 {
+			i++
+			asked(int(a.Elements[i]))
+			return s.values[int(a.Elements[i])*9*s.block*s.block%len(s.values):]
+		}
+	}
+}
+
+func (s system) factor(t *testing.T) (analysis, *LU, error) {
+	a := analyze(t, s.Pattern)
+	lu, err := a.Factor(t.Context(), s.block, s.elements(a, func(int) {}))
+	return a, lu, err
+}
+
+// slots visits the slot of each node of each element of a part.
+func (s system) slots(a analysis, part int, visit func(e, node, slot int)) {
+	for i := a.Parts[part].Lo; i < a.Parts[part].Hi; i++ {
+		for k, node := range s.Elements[a.Elements[i]] {
+			visit(int(a.Elements[i]), int(node), int(a.Layout.Slots[i][k]))
+		}
+	}
+}
+
+// solve overwrites the sides, each node of which the last of its elements brings and takes.
+func (s system) solve(a analysis, lu *LU, xs [][]float64) {
+	last, sides, b := make([]int, s.Nodes), a.sides(s.block, len(xs)), s.block
+	for e, nodes := range s.Elements {
+		for _, node := range nodes {
+			last[node] = e
+		}
+	}
+	move := func(back bool) func(int) {
+		return func(part int) {
+			s.slots(a, part, func(e, node, slot int) {
+				for j := 0; j < len(xs) && last[node] == e; j++ {
+					if x, side := xs[j][b*node:][:b], sides[j][b*slot:][:b]; back {
+						copy(x, side)
+					} else {
+						copy(side, x)
+					}
+				}
+			})
+		}
+	}
+	lu.Solve(sides, move(false), move(true))
+}
+
+func TestAssembleSumsOverTheParts(t *testing.T) {
+	s := system{Pattern: rough(rand.New(rand.NewPCG(1, 4)), 50, 50, 0).pattern()}
+	a := analyze(t, s.Pattern)
+	x := slices.Repeat([]float64{7}, a.Symbolic.Slots)
+	a.Assemble(1, [][]float64{x}, func(part int) { s.slots(a, part, func(_, _, slot int) { x[slot]++ }) })
+	counts := map[float64]int{}
+	for _, v := range x {
+		counts[v]++
+	}
+	if len(a.Parts) < 4 || counts[1] != 200 || counts[2] != s.Nodes-200 || counts[0] != a.Symbolic.Slots-s.Nodes {
+		t.Errorf("%d parts: the slots have so many elements so often: %v", len(a.Parts), counts)
+	}
 }
 
 // check solves for groups of so many right-hand sides, and requires of each
 // equation a residual that is at rounding level for the size of its own row.
 func (s system) check(t *testing.T, r *rand.Rand, groups ...int) [][]float64 {
 	t.Helper()
-	lu, err := s.factor(t.Context())
+	a, lu, err := s.factor(t)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -74,7 +142,7 @@ func (s system) check(t *testing.T, r *rand.Rand, groups ...int) [][]float64 {
 			}
 			xs, residuals = append(xs, b), append(residuals, slices.Clone(b))
 		}
-		lu.Solve(xs[len(xs)-sides:]...)
+		s.solve(a, lu, xs[len(xs)-sides:])
 	}
 	for j, x := range xs {
 		s.each(func(_, row, column int, v *float64) { residuals[j][row] -= *v * x[column] })
@@ -102,7 +170,7 @@ func TestSolvesRandomSystems(t *testing.T) {
 		p := rough(r, 1+r.IntN(1+i/3), 1+r.IntN(1+i/3), []float64{0, 0, 0.1, 0.6}[i%4]).pattern()
 		randomSystem(r, p, 1+i%3).check(t, r, []int{1, 1, 2, 5, 1, 13, 1}[i%7])
 	}
-	randomSystem(r, grid(9, 9, nil).pattern(), 2).check(t, r, 2*maxWidth+1)
+	randomSystem(r, grid(9, 9, nil).pattern(), 2).check(t, r, 49)
 	randomSystem(r, Pattern{}, 2).check(t, r, 1)
 }
 
@@ -137,8 +205,8 @@ func TestHardValues(t *testing.T) {
 	}
 	for name, spoil := range map[string]func(s system){
 		"zero diagonal": func(s system) { // each node's two equations change places
-			for row := range len(s.values) / 12 {
-				swapRows(s.values, 6, 6, 2*row, 2*row+1)
+			for pair := range slices.Chunk(s.values, 2) {
+				slices.Reverse(pair)
 			}
 			s.each(func(_, row, column int, v *float64) {
 				if row == column {
@@ -190,7 +258,7 @@ func TestSingularAndNonFiniteAreErrors(t *testing.T) {
 		case 3:
 			s.values[r.IntN(len(s.values))] = math.Inf(1)
 		}
-		if _, err := s.factor(t.Context()); !errors.Is(err, ErrSingular) {
+		if _, _, err := s.factor(t); !errors.Is(err, ErrSingular) {
 			t.Fatalf("case %d: got %v", i, err)
 		}
 	}
@@ -207,11 +275,11 @@ func TestBadPatterns(t *testing.T) {
 		"in no element": {6, [][3]int32{{0, 1, 2}, {0, 3, 4}}, centres[:2]},
 		"has centre":    {3, [][3]int32{{0, 1, 2}}, [][2]float64{{0, math.NaN()}}},
 	} {
-		if _, err := Analyze(t.Context(), p); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := Analyze(t.Context(), p); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
-	if _, err := (system{Pattern: grid(1, 1, nil).pattern(), block: 4}).factor(t.Context()); err == nil {
+	if _, _, err := (system{Pattern: grid(1, 1, nil).pattern(), block: 4}).factor(t); err == nil {
 		t.Error("block size 4 was accepted")
 	}
 }
@@ -238,20 +306,16 @@ func TestCancelling(t *testing.T) {
 	s := randomSystem(rand.New(rand.NewPCG(6, 1)), grid(96, 96, nil).pattern(), 2)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	symbolic, err := Analyze(ctx, s.Pattern)
-	if err != nil {
-		t.Fatal(err)
-	}
+	a := analyze(t, s.Pattern)
 	var late atomic.Int64
-	_, err = symbolic.Factor(ctx, s.block, func(e int, dst []float64) {
+	_, err := a.Factor(ctx, s.block, s.elements(a, func(int) {
 		cancel()
 		late.Add(1)
-		s.element(e, dst)
-	})
+	}))
 	if !errors.Is(err, context.Canceled) || late.Load() > int64(500*runtime.GOMAXPROCS(0)) {
 		t.Errorf("Factor returned %v after %d more elements", err, late.Load())
 	}
-	if _, err := Analyze(ctx, s.Pattern); !errors.Is(err, context.Canceled) {
+	if _, _, err := Analyze(ctx, s.Pattern); !errors.Is(err, context.Canceled) {
 		t.Errorf("Analyze returned %v", err)
 	}
 }
@@ -260,24 +324,20 @@ func TestEachElementIsAskedForOnce(t *testing.T) {
 	r := rand.New(rand.NewPCG(7, 1))
 	s := randomSystem(r, rough(r, 50, 50, 0.1).pattern(), 1)
 	calls := make([]int, len(s.Elements))
-	_, err := analyze(t, s.Pattern).Factor(t.Context(), 1, func(e int, dst []float64) {
-		if calls[e]++; slices.Max(dst) != 0 || slices.Min(dst) != 0 {
-			t.Errorf("element %d starts as %v", e, dst)
-		}
-		s.element(e, dst)
-	})
+	a := analyze(t, s.Pattern)
+	_, err := a.Factor(t.Context(), 1, s.elements(a, func(e int) { calls[e]++ }))
 	if err != nil || slices.Min(calls) != 1 || slices.Max(calls) != 1 {
 		t.Errorf("%d to %d calls, error %v", slices.Min(calls), slices.Max(calls), err)
 	}
 }
 
-func analyze(t testing.TB, p Pattern) *Symbolic {
+func analyze(t testing.TB, p Pattern) analysis {
 	t.Helper()
-	s, err := Analyze(t.Context(), p)
+	s, layout, err := Analyze(t.Context(), p)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return s
+	return analysis{s, layout}
 }
 
 func BenchmarkGrid(b *testing.B) {
@@ -287,7 +347,7 @@ func BenchmarkGrid(b *testing.B) {
 			symbolic := analyze(b, p)
 			one := randomSystem(rand.New(rand.NewPCG(1, 1)), grid(1, 1, nil).pattern(), 2)
 			factor := func() *LU {
-				lu, err := symbolic.Factor(b.Context(), 2, func(e int, dst []float64) { one.element(e%2, dst) })
+				lu, err := symbolic.Factor(b.Context(), 2, one.elements(symbolic, func(int) {}))
 				if err != nil {
 					b.Fatal(err)
 				}
@@ -305,13 +365,9 @@ func BenchmarkGrid(b *testing.B) {
 			})
 			for _, sides := range []int{1, 4, 12} {
 				b.Run(fmt.Sprint("Solve", sides), func(b *testing.B) {
-					lu := factor()
-					xs := slices.Collect(slices.Chunk(make([]float64, sides*2*p.Nodes), 2*p.Nodes))
-					for _, x := range xs {
-						clear(x) // so that the pages exist
-					}
+					lu, xs := factor(), symbolic.sides(2, sides)
 					for b.Loop() {
-						lu.Solve(xs...)
+						lu.Solve(xs, func(int) {}, func(int) {})
 					}
 				})
 			}

@@ -1,18 +1,20 @@
 // Package sparse solves linear systems whose matrix is a sum of small element
-// matrices, by nested dissection and a multifrontal LU factorisation.
+// matrices, by nested dissection and a multifrontal block LU factorisation.
 //
 // [Analyze] cuts the elements in two, again and again. The nodes that two
 // halves share are eliminated after both halves, in one dense matrix called a
 // front, so the fronts form a binary tree. [Symbolic.Factor] walks up that tree
 // and [LU.Solve] walks up and down it. The cores share out the subtrees and the
-// blocks of large fronts, which changes no bit of any result.
+// rows of large fronts, which changes no bit of any result.
+//
+// A vector is a list of slots, each with the unknowns of one node. A node on the
+// border of a subtree has a slot there too, so that no two cores write to one.
 package sparse
 
 import (
-	"cmp"
 	"context"
-	"runtime"
-	"slices"
+
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // Pattern says where the matrix has entries: wherever two nodes share an
@@ -27,141 +29,136 @@ type Pattern struct {
 // Symbolic is an order of elimination for a Pattern. It is immutable, and
 // serves any number of factorisations with any block size at the same time.
 type Symbolic struct {
-	nodes int
-	order []int32 // the nodes, as they are eliminated
-	root  *front  // nil if there are no elements
+	Slots int // of a vector
+	Parts []Part
 
-	// The fronts at which parallel work starts. Stage 0 has the roots of whole
-	// subtrees; each later stage has single fronts that need only earlier ones.
-	stages [][]*front
-	staged int // fronts in all stages
+	// Stage 0 has the subtree of each part. Each later stage has single fronts
+	// that need only earlier ones.
+	stages [][]*task
+	tasks  int
 
-	squares, panels int // entries of all pivot blocks, and of all panels of U, for block size 1
+	// For block size 1: the entries of the factors that Solve reads on its way up,
+	// and on its way down, and those of the updates that tasks hand on.
+	lower, upper, updates int
+}
+
+// Part is a piece of parallel work. The parts share out all elements and slots.
+type Part struct {
+	Lo, Hi   int // its elements, in the Layout
+	From, To int // its slots
+}
+
+// Layout lists the elements in the order of elimination.
+type Layout struct {
+	Elements []int32
+	Slots    [][3]int32 // of their nodes
 }
 
 // front is one step of the elimination. Its nodes are its pivots, followed by
 // its border: the nodes that its elements share with the rest of the mesh.
 type front struct {
-	children [2]*front // both nil in a leaf
-	pivots   []int32
-	border   []int32 // the place of each border node in the parent front
-	elements []int32 // in a leaf, four numbers each: the element and the places of its nodes
-	size     int32   // elements in the subtree
-	slot     int32   // index among the staged fronts, or -1
-
-	// Offsets into the arrays of an LU, for block size 1.
-	first, square, lower, upper int
+	pivots, border int32
+	left           int32 // the elements under its first child
 }
 
-func (f *front) leaf() bool   { return f.children[0] == nil }
-func (f *front) staged() bool { return f.slot >= 0 }
-func (f *front) nodes() int   { return len(f.pivots) + len(f.border) }
+func (f front) nodes() int { return int(f.pivots + f.border) }
+
+// task is a subtree, or a front whose children are tasks. Its slots are those of
+// all its pivots, followed by those of its last front's border.
+type task struct {
+	index    int // the parts come first
+	elements int
+	children [2]*task
+
+	fronts []front // children before their parent
+	slots  []int32 // of the border of each, from the task's first
+	places []int32 // of the border of each element and front, in its parent front
+	pivots int
+
+	from                 int // the first slot
+	lower, upper, update int // offsets for block size 1; that of upper is the end
+}
+
+func (t *task) leaf() bool  { return t.children[0] == nil }
+func (t *task) border() int { return int(t.fronts[len(t.fronts)-1].border) }
+
+// outer returns the places of the task's border, which are slots of its parent.
+func (t *task) outer() []int32 { return t.places[len(t.places)-t.border():] }
 
 // Analyze orders the nodes of p for elimination.
-func Analyze(ctx context.Context, p Pattern) (*Symbolic, error) {
+func Analyze(ctx context.Context, p Pattern) (*Symbolic, Layout, error) {
 	d, err := newDissection(ctx, p)
-	if err != nil {
-		return nil, err
+	if err != nil || len(p.Elements) == 0 {
+		return new(Symbolic), Layout{}, err
 	}
-	s := &Symbolic{nodes: p.Nodes}
-	if len(p.Elements) == 0 {
-		return s, nil
+	if err := d.dissect(ctx); err != nil {
+		return nil, Layout{}, err
 	}
-	root, err := d.dissect(ctx)
-	if err != nil {
-		return nil, err
-	}
-	s.layOut(root)
-	// Several subtrees for each core even out the load.
-	s.stage(s.root, max(len(p.Elements)/(3*runtime.GOMAXPROCS(0)), 1024))
+	s, layout := newSymbolic(d)
+	return s, layout, nil
+}
+
+// Entries returns the number of those in the factors, for block size 1.
+func (s *Symbolic) Entries() int { return s.lower + s.upper }
+
+// Assemble clears the vectors, has load add to the slots of each part, and leaves
+// the sum for each node in one of its slots and zero in the others.
+func (s *Symbolic) Assemble(block int, xs [][]float64, load func(part int)) {
+	s.walk(func(t *task) { s.fill(t, block, xs, load) })
+}
+
+// walk visits the tasks stage by stage, children first.
+func (s *Symbolic) walk(visit func(*task)) {
 	for _, stage := range s.stages {
-		slices.SortStableFunc(stage, func(a, b *front) int { return cmp.Compare(b.size, a.size) })
+		parallel.Do(len(stage), 1, func(i, _ int) { visit(stage[i]) })
 	}
-	return s, nil
 }
 
-// layOut copies the tree to consecutive memory, and places the factors in the
-// order in which Solve reads them: L with children before their parent, and U
-// with children after it.
-func (s *Symbolic) layOut(root *front) {
-	count, borders := root.count()
-	fronts, places := make([]front, 0, count), make([]int32, 0, borders)
-	s.order = make([]int32, 0, s.nodes)
-	lower := 0
-	var visit func(old *front) *front
-	visit = func(old *front) *front {
-		fronts = append(fronts, *old)
-		f := &fronts[len(fronts)-1]
-		p, q := len(f.pivots), len(f.border)
-		places = append(places, f.border...)
-		f.border = places[len(places)-q:]
-		f.upper = s.panels
-		s.panels += p * q
-		if !f.leaf() {
-			f.children = [2]*front{visit(f.children[0]), visit(f.children[1])}
+// fill gives a task its share of the right-hand sides.
+func (s *Symbolic) fill(t *task, block int, xs [][]float64, load func(part int)) {
+	if t.leaf() {
+		for _, x := range xs {
+			clear(x[:block*s.Slots][block*s.Parts[t.index].From : block*s.Parts[t.index].To])
 		}
-		f.first, f.square, f.lower = len(s.order), s.squares, lower
-		s.order = append(s.order, f.pivots...)
-		f.pivots = s.order[f.first:]
-		s.squares += p * p
-		lower += p * q
-		return f
+		load(t.index)
+		return
 	}
-	s.root = visit(root)
-}
-
-// count returns the number of fronts in the subtree of f, and of their border nodes.
-func (f *front) count() (fronts, borders int) {
-	if f == nil {
-		return 0, 0
-	}
-	leftFronts, leftBorders := f.children[0].count()
-	rightFronts, rightBorders := f.children[1].count()
-	return 1 + leftFronts + rightFronts, len(f.border) + leftBorders + rightBorders
-}
-
-// stage schedules f, whole if it has at most limit elements, and returns its stage.
-func (s *Symbolic) stage(f *front, limit int) int {
-	stage := 0
-	if int(f.size) > limit {
-		stage = 1 + max(s.stage(f.children[0], limit), s.stage(f.children[1], limit))
-	}
-	if stage == len(s.stages) {
-		s.stages = append(s.stages, nil)
-	}
-	s.stages[stage] = append(s.stages[stage], f)
-	f.slot = int32(s.staged)
-	s.staged++
-	return stage
-}
-
-// deepest returns the most that cost adds up to on a way down from f, not
-// counting fronts that are staged on their own.
-func (f *front) deepest(cost func(nodes int) int) int {
-	below := 0
-	for _, c := range f.children {
-		if c != nil && !c.staged() {
-			below = max(below, c.deepest(cost))
+	for _, x := range xs {
+		for _, child := range t.children {
+			border := x[block*(child.from+child.pivots):][:block*child.border()]
+			addToSlots(block, child.outer(), 1, border, x[block*t.from:])
+			clear(border)
 		}
 	}
-	return cost(f.nodes()) + below
 }
 
-// Bytes estimates the memory that Factor allocates with this block size, nearly
-// all of which is the result. Solve adds a copy of
-// the right-hand sides that it takes at once: 128 MB at most, or four of them.
-func (s *Symbolic) Bytes(block int) int64 {
-	entries := int64(block*block) * int64(s.squares+2*s.panels)
-	largest := 0
-	for _, stage := range s.stages {
-		if room := frontRoom(stage, block); room > largest {
-			largest = room
-			entries += int64(room * min(len(stage), runtime.GOMAXPROCS(0)))
+// addToSlots adds scale times consecutive groups of size entries to those at the slots.
+func addToSlots(size int, slots []int32, scale float64, from, to []float64) {
+	if size == 2 {
+		for i, at := range slots {
+			x, y := (*[2]float64)(from[2*i:]), (*[2]float64)(to[2*int(at):])
+			y[0], y[1] = y[0]+scale*x[0], y[1]+scale*x[1]
 		}
-		for _, f := range stage {
-			q := int64(block * len(f.border))
-			entries += q * q
+		return
+	}
+	for j := range size {
+		for i, at := range slots {
+			to[size*int(at)+j] += scale * from[size*i+j]
 		}
 	}
-	return 8*entries + 4*int64(block*s.nodes)
+}
+
+// takeFromSlots copies the groups of size entries at the slots to consecutive groups.
+func takeFromSlots(size int, slots []int32, from, to []float64) {
+	if size == 2 {
+		for i, at := range slots {
+			*(*[2]float64)(to[2*i:]) = *(*[2]float64)(from[2*int(at):])
+		}
+		return
+	}
+	for j := range size {
+		for i, at := range slots {
+			to[size*i+j] = from[size*int(at)+j]
+		}
+	}
 }

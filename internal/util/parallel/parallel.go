@@ -30,6 +30,9 @@ func (p *Panic) Unwrap() error {
 // Pieces returns the number of pieces into which For cuts n items.
 func Pieces(n, grain int) int { return (n + grain - 1) / grain }
 
+// Workers returns the number of goroutines that For puts to work on so many pieces.
+func Workers(pieces int) int { return min(pieces, runtime.GOMAXPROCS(0)) }
+
 // For calls body on the ranges [0, grain), [grain, 2 grain), ... that cover
 // [0, n). It stops early if ctx ends or body fails, and returns the error of
 // the lowest range that failed. A panic in body is raised again in the caller
@@ -77,7 +80,7 @@ func For(ctx context.Context, n, grain int, body func(lo, hi int) error) error {
 		}
 	}
 	var wg sync.WaitGroup
-	for range min(pieces, runtime.GOMAXPROCS(0)) - 1 {
+	for range Workers(pieces) - 1 {
 		wg.Go(work)
 	}
 	work()

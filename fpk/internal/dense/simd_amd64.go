@@ -4,7 +4,10 @@ package dense
 
 import "golang.org/x/sys/cpu"
 
-var useAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+var (
+	useAVX2   = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+	useAVX512 = useAVX2 && cpu.X86.HasAVX512F
+)
 
 // All sizes must be positive, and nothing is checked. Strides count entries.
 
@@ -50,9 +53,6 @@ func packAVX2(k int, b *float64, ldb int, dst *float64)
 //go:noescape
 func transposeAVX2(m, n int, a *float64, lda int, b *float64, ldb int)
 
-//go:noescape
-func substituteAVX2(m, n int, t *float64, down, across int, scale bool, x *float64, ldx int)
-
 // scatterAVX2 is ScatterAdd for n places and order <= 3.
 //
 //go:noescape
@@ -65,3 +65,22 @@ func prefetchAVX2(n int, x *float64)
 //
 //go:noescape
 func streamRowsAVX2(m, n int, alpha float64, a *float64, lda int, x, y *float64)
+
+// stripAVX512 is product for n <= 32.
+//
+//go:noescape
+func stripAVX512(m, n, k int, alpha float64, a *float64, down, across int, b *float64, ldb int, c *float64, ldc int)
+
+//go:noescape
+func mulLanesAVX2(m, n, k int, alpha float64, a *Lanes, aDown, aAcross int, b *Lanes, bDown, bAcross int, c *Lanes, keep bool)
+
+//go:noescape
+func invertLanesAVX2(n int, symmetric bool, a, pivots *Lanes)
+
+// gatherAVX2 and scatterLanesAVX2 stop, and return false, at a place outside x.
+//
+//go:noescape
+func gatherAVX2(n, groups int, places *Places, x *float64, length int, lanes *Lanes) bool
+
+//go:noescape
+func scatterLanesAVX2(n, groups int, places *Places, x *float64, length int, lanes *Lanes, add bool) bool

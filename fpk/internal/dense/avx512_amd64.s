@@ -1,0 +1,102 @@
+//go:build !purego
+
+#include "textflag.h"
+#include "avx2_amd64.h"
+
+// stripAVX512 is the strip kernel for up to four vectors of eight columns. It adds in
+// the same order as those for AVX2, and so gives the same bits. K1 selects the columns
+// of the last vector and K2 all. VECTORSn applies OP to each vector: its offset, its
+// mask, the register for that part of B's row, and those for the four rows of C.
+#define VECTORS1(OP) OP(0, K1, Z16, Z0, Z1, Z2, Z3)
+#define WHOLE1(OP) OP(0, K2, Z16, Z0, Z1, Z2, Z3)
+#define WHOLE2(OP) WHOLE1(OP); OP(64, K2, Z17, Z4, Z5, Z6, Z7)
+#define WHOLE3(OP) WHOLE2(OP); OP(128, K2, Z18, Z8, Z9, Z10, Z11)
+#define VECTORS2(OP) WHOLE1(OP); OP(64, K1, Z17, Z4, Z5, Z6, Z7)
+#define VECTORS3(OP) WHOLE2(OP); OP(128, K1, Z18, Z8, Z9, Z10, Z11)
+#define VECTORS4(OP) WHOLE3(OP); OP(192, K1, Z19, Z12, Z13, Z14, Z15)
+
+#define CLEAR(off, K, B, C0, C1, C2, C3) \
+	VPXORQ C0, C0, C0 \
+	VPXORQ C1, C1, C1 \
+	VPXORQ C2, C2, C2 \
+	VPXORQ C3, C3, C3
+
+#define TERM(off, K, B, C0, C1, C2, C3) \
+	VMOVUPD.Z   off(BX), K, B \
+	VFMADD231PD B, Z20, C0 \
+	VFMADD231PD B, Z21, C1 \
+	VFMADD231PD B, Z22, C2 \
+	VFMADD231PD B, Z23, C3
+
+#define ADD(off, K, C) \
+	VMOVUPD.Z   off(DI), K, Z20 \
+	VFMADD213PD Z20, Z24, C \
+	VMOVUPD     C, K, off(DI)
+
+#define ROW0(off, K, B, C0, C1, C2, C3) ADD(off, K, C0)
+#define ROW1(off, K, B, C0, C1, C2, C3) ADD(off, K, C1)
+#define ROW2(off, K, B, C0, C1, C2, C3) ADD(off, K, C2)
+#define ROW3(off, K, B, C0, C1, C2, C3) ADD(off, K, C3)
+
+#define NEXT_ROW ADDQ R13, DI; DECQ DX; JEQ done
+
+#define STRIP(VECTORS, tile, term) \
+tile: \
+	ROWS(DX, R14) \
+	MOVQ         SI, AX \
+	MOVQ         b+56(FP), BX \
+	MOVQ         k+16(FP), CX \
+	VECTORS(CLEAR) \
+term: \
+	VBROADCASTSD (AX), Z20 \
+	VBROADCASTSD (AX)(R8*1), Z21 \
+	VBROADCASTSD (AX)(R9*1), Z22 \
+	VBROADCASTSD (AX)(R10*1), Z23 \
+	VECTORS(TERM) \
+	ADDQ         R11, AX \
+	ADDQ         R12, BX \
+	DECQ         CX \
+	JNE          term \
+	VECTORS(ROW0) \
+	NEXT_ROW \
+	VECTORS(ROW1) \
+	NEXT_ROW \
+	VECTORS(ROW2) \
+	NEXT_ROW \
+	VECTORS(ROW3) \
+	NEXT_ROW \
+	LEAQ         (SI)(R14*4), SI \
+	JMP          tile
+
+// func stripAVX512(m, n, k int, alpha float64, a *float64, down, across int, b *float64, ldb int, c *float64, ldc int)
+TEXT ·stripAVX512(SB), NOSPLIT, $0-88
+	MOVQ         m+0(FP), DX
+	VBROADCASTSD alpha+24(FP), Z24
+	MOVQ         a+32(FP), SI
+	MOVQ         c+72(FP), DI
+	BYTES(down+40(FP), R14)
+	BYTES(across+48(FP), R11)
+	BYTES(ldb+64(FP), R12)
+	BYTES(ldc+80(FP), R13)
+	MOVQ         n+8(FP), BX
+	MOVQ         BX, CX
+	NEGQ         CX
+	ANDQ         $7, CX
+	MOVL         $255, AX
+	KMOVW        AX, K2
+	SHRL         CX, AX
+	KMOVW        AX, K1
+	CMPQ         BX, $24
+	JGT          tile4
+	CMPQ         BX, $16
+	JGT          tile3
+	CMPQ         BX, $8
+	JGT          tile2
+	STRIP(VECTORS1, tile1, term1)
+	STRIP(VECTORS2, tile2, term2)
+	STRIP(VECTORS3, tile3, term3)
+	STRIP(VECTORS4, tile4, term4)
+
+done:
+	VZEROUPPER
+	RET
