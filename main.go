@@ -57,6 +57,7 @@ Usage:
 Environment:
   FPKLAB_CACHE    where the tools and JupyterLab are kept (default: fpklab in your cache folder)
   FPKLAB_PYTHON   the Python, 3.9 or later, to install JupyterLab with (default: python3)
+  FPK_MEMORY_GB   the memory that a solve may take (default: three quarters of the machine's)
   JUPYTER_TOKEN   the token that JupyterLab asks for (default: a new random one)
 `
 

@@ -261,7 +261,7 @@ fmt.Println(reflect.TypeFor[study.Table]().PkgPath(), reflect.TypeFor[walk.Resul
 	wantAll(t, text, "gonum.org/v1/plot.New", "gonum.org/v1/plot/vg/draw.", "gonum.org/v1/gonum/mat.", "math/rand/v2.IntN", "math/cmplx.Abs")
 }
 
-// TestImportingOtherModules follows the three ways of docs/install.md. The
+// TestImportingOtherModules follows the three ways of docs/cells.md. The
 // module comes from a proxy in a folder, and has a package named like ours.
 func TestImportingOtherModules(t *testing.T) {
 	needKernel(t)

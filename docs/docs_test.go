@@ -21,7 +21,7 @@ const module = "github.com/fpklab/fpklab"
 // packages are those that a block may use without importing them, as a cell may.
 var packages = []string{
 	"context", "errors", "fmt", "log", "math", "os", "slices", "strings", "time", "image/color",
-	module + "/fpk", module + "/fpk/export", module + "/fpk/fit", module + "/fpk/frac", module + "/fpk/mesh", module + "/fpk/paper",
+	module + "/fpk", module + "/fpk/chart", module + "/fpk/export", module + "/fpk/fit", module + "/fpk/frac", module + "/fpk/mesh", module + "/fpk/paper",
 	module + "/fpk/study", module + "/fpk/walk", module + "/plotting",
 	"gonum.org/v1/plot", "gonum.org/v1/plot/plotter", "gonum.org/v1/plot/vg",
 }

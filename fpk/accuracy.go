@@ -22,7 +22,7 @@ func (a Accuracy) String() string { return estimate.Errors(a).String() }
 
 // Accuracy estimates the error of u at T. It solves the problem again, exactly in
 // time, on the same mesh and with a higher element on a mesh that is refined at
-// corners and wherever the coefficients are rough. That takes about five times as
+// corners and wherever the coefficients are rough. That takes several times as
 // long as the solve did, and is done once for all the solution's warnings.
 //
 // It calls the problem's functions again, at new points and times. If they no

@@ -10,6 +10,8 @@
 // A [Problem] states the equation, a [Method] says how to discretise it, and
 // [Solve] returns a [Solution] that holds every time level and knows its
 // [Solution.Accuracy]. With a [Method.Tolerance] it refines the mesh to meet it.
+// A Problem may also have another [Memory], decay, a reaction, and a force that
+// changes with time.
 //
 // # Your functions
 //

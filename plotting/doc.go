@@ -12,10 +12,10 @@
 // Labels are Unicode text (α, h², ∇u). Write ^{...} for any other exponent and
 // _{...} for an index; nothing else is special.
 //
-// No data makes a figure panic. A value that cannot be drawn (NaN, an infinity,
-// or zero on a logarithmic axis) leaves a gap, and a figure with nothing to draw
-// says so.
+// A figure never panics on its data. A value that cannot be drawn (NaN, an
+// infinity, or zero on a logarithmic axis) leaves a gap, and a figure with nothing
+// to draw says so.
 //
 // In a notebook, a cell that uses this package shows a progress bar for any
-// solve, study or simulation that lasts more than half a second.
+// work, such as a solve or a fit, that lasts more than half a second.
 package plotting

@@ -10,7 +10,8 @@ import (
 	"strings"
 )
 
-// Everywhere stands for the whole boundary where the name of a part is asked for.
+// Everywhere stands for the whole boundary where the name of a part is asked for,
+// and for the whole domain where that of a region is.
 const Everywhere = "*"
 
 // Parts returns the names of the boundary parts, sorted.
