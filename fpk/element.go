@@ -71,8 +71,8 @@ func (e Element) Basis() []Flux {
 	for i := range basis {
 		dofs := make([]float64, r.Flux)
 		dofs[i] = 1
-		basis[i] = Flux{x: space.New(m, r.FluxDegree), y: space.New(m, r.FluxDegree)}
-		r.Piola(space.Triangle(m, 0), dofs, math.Sqrt(0.5), basis[i].x.Coefficients, basis[i].y.Coefficients)
+		basis[i] = newFlux(space.New(m, r.FluxDegree), space.New(m, r.FluxDegree))
+		r.Piola(space.Triangle(m, 0), dofs, math.Sqrt(0.5), basis[i].x().Coefficients, basis[i].y().Coefficients)
 	}
 	return basis
 }

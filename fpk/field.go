@@ -161,8 +161,7 @@ func (f Field) Gradient() Flux {
 	if f.f.Mesh == nil {
 		return Flux{}
 	}
-	x, y := f.f.Gradient()
-	return Flux{x: x, y: y}
+	return newFlux(f.f.Gradient())
 }
 
 // Coefficients returns the field's coordinates in a basis that is orthonormal

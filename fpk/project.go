@@ -46,7 +46,7 @@ func Fortin(m *mesh.Mesh, e Element, w func(x, y float64) (wx, wy float64)) (Flu
 	if err != nil {
 		return Flux{}, prefix(space.Named("the function to project", err))
 	}
-	return Flux{x: x, y: y}, nil
+	return newFlux(x, y), nil
 }
 
 // PiecewiseConstant returns the field that is values[t] on triangle t.

@@ -3,6 +3,7 @@ package fpk
 import (
 	"fmt"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
@@ -29,8 +30,12 @@ func (s State) Warnings() []string { return s.U.Warnings() }
 // stateOf returns the state x of a checked run at time t.
 func stateOf(c *estimate.Check, t float64, x []float64) State {
 	u, flux := c.Doubts(t)
-	fx, fy := c.Run().Operator.Flux(x)
-	return State{t, Field{c.Run().Density(x), u}, Flux{fx, fy, flux}}
+	o := c.Run().Operator
+	parts := sync.OnceValue(func() *[2]space.Function {
+		fx, fy := o.Flux(x)
+		return &[2]space.Function{fx, fy}
+	})
+	return State{t, Field{c.Run().Density(x), u}, Flux{parts, flux}}
 }
 
 // Solution holds the solution at all times, compactly; a [State] is built when

@@ -67,3 +67,12 @@ func (c *Steps) Datum(kind Kind, n int, jumps []float64) []Node {
 	}
 	return []Node{{c.Time(n), 1}}
 }
+
+// InitialGains returns the InitialGain of each level, from 0.
+func (c *Steps) InitialGains() []float64 {
+	gains := make([]float64, c.Count+1)
+	for n := 1; n <= c.Count; n++ {
+		gains[n] = c.InitialGain(n)
+	}
+	return gains
+}

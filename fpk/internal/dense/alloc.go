@@ -12,6 +12,12 @@ func Make(n int) []float64 {
 	x := make([]float64, n)
 	if n >= huge {
 		adviseHugePages(x)
+		return x
+	}
+	// A fresh page that is read before it is written faults twice, and stops the other cores.
+	const page = 512
+	for i := 0; i < n; i += page {
+		x[i] = 0
 	}
 	return x
 }

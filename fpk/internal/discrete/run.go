@@ -174,7 +174,7 @@ func (r *Run) covering(t float64) (*evolve.Result, error) {
 // other run, or that another run would share.
 func (r *Run) inspect() error {
 	last := r.Result.Levels() - 1
-	u := make([]float64, r.Operator.Size())
+	u := dense.Make(r.Operator.Size())
 	if err := r.AddLevel(last, 1, u); err != nil {
 		return err
 	}

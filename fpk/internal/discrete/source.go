@@ -85,8 +85,9 @@ func (d *System) sourceInput(ctx context.Context, s *model.Source) (input, error
 		}
 	case sampler.Sketch != nil:
 		in.Sketch = from(sampler.Sketch, 1)
-		in.Smooth = func(ctx context.Context, t float64) (bool, error) {
-			smooth, err := sampler.Smooth(ctx, t)
+		in.Smooth = func(ctx context.Context, t float64, dst []float64) (bool, error) {
+			smooth, err := sampler.Smooth(ctx, t, dst)
+			d.noteSigns(dst, o.Element.Scalar)
 			return smooth, space.Named(sourceName, err)
 		}
 	}

@@ -33,14 +33,11 @@ func (d *Driving) reduce(ctx context.Context, c *clock.Steps, p reduced.Problem)
 	}
 	for i, t := range p.Terms {
 		if t.Kind == clock.Initial {
-			t.Values = make([]float64, c.Count+1)
-			for n := 1; n <= c.Count; n++ {
-				t.Values[n] = c.InitialGain(n)
-			}
+			t.Values = c.InitialGains()
 		}
 		p.Terms[i].Values = forJumps(c, t.Kind, 1).Apply(1, t.Values)
 	}
-	s, err := reduced.SolveDriven(ctx, c, p, d.Coupling, shapes)
+	s, err := reduced.SolveShared(ctx, c, p, d.Coupling, shapes)
 	if err != nil {
 		return nil, err
 	}

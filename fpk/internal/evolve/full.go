@@ -162,7 +162,8 @@ func (s *stepper) step(ctx context.Context, n int) ([]float64, error) {
 	if err := s.factor(ctx, n); err != nil {
 		return nil, err
 	}
-	x := dense.Make(s.StateSize)
+	x := s.solver.NewState()
+	clear(x)
 	preset, err := s.gather(ctx, n, x)
 	if err != nil {
 		return nil, err

@@ -158,15 +158,15 @@ func (r *Resolvent) invertInner(b int, w *workspace) bool {
 // is true: then that holds boundary values, feeds and a flux, and is otherwise zero.
 //
 // Poor pivots belong to the matrix and not to the load, so the residual is
-// checked on the first calls and on every eighth, and on all once one of them
-// has needed refinement.
+// checked for one load of the first call and of every eighth after it, and for all once
+// one has needed refinement.
 func (r *Resolvent) Solve(ctx context.Context, xs, bs [][]float64, preset bool) error {
 	if err := r.direct(ctx, xs, bs, preset); err != nil {
 		return err
 	}
 	r.solves++
 	for i, x := range xs {
-		if r.suspect || r.solves <= 2 && i < 2 || r.solves%8 == 0 && i == 0 {
+		if r.suspect || r.solves%8 == 1 && i == 0 {
 			if err := r.refine(ctx, x, bs[i]); err != nil {
 				return err
 			}
@@ -189,6 +189,7 @@ func (r *Resolvent) direct(ctx context.Context, xs, bs [][]float64, correcting b
 	}
 	load := r.overPart(ctx, func(b int, w *workspace) {
 		batch := &r.batches[b]
+		r.fetch(b+2, nl*nu)
 		r.lift(b, nl, true, w, w.full[:])
 		for i, x := range xs {
 			if r.gatherLoad(b, bs[i], w); correcting {
@@ -202,6 +203,7 @@ func (r *Resolvent) direct(ctx context.Context, xs, bs [][]float64, correcting b
 	})
 	complete := r.overPart(ctx, func(b int, w *workspace) {
 		batch := &r.batches[b]
+		r.fetch(b+3, 0)
 		r.lift(b, nl, false, w, w.lift[:])
 		for i, x := range xs {
 			dense.Gather(e.Edge, batch.slots[:], lambdas[i], w.lambda[:])
@@ -226,6 +228,15 @@ func (r *Resolvent) direct(ctx context.Context, xs, bs [][]float64, correcting b
 		}
 	})
 	return ctx.Err()
+}
+
+// fetch asks for the matrices of a batch, with so many entries of its drift, from memory.
+func (r *Resolvent) fetch(b, drift int) {
+	if b < len(r.batches) {
+		dense.Prefetch(dense.Flat(r.driftOn(b)[:drift]))
+		dense.Prefetch(dense.Flat(r.shapeOn(b)))
+		dense.Prefetch(dense.Flat(r.innerOn(b)))
+	}
 }
 
 // overPart returns a function that visits the batches of a part, unless ctx has ended.

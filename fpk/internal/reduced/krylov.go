@@ -3,6 +3,7 @@ package reduced
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/clock"
 	"github.com/fpklab/fpklab/fpk/internal/dense"
@@ -17,6 +18,9 @@ import (
 // If the system conserves a quantity, the first basis vector carries all of
 // it, and only the others are orthogonal to each other. The small system then
 // conserves it exactly, whatever its size.
+//
+// The u of R v_j is a combination of v_1 to v_{j+1}. So v_{j+1} is kept in its place
+// until the space is complete, which saves a third of the memory.
 type term struct {
 	signal  clock.Signal
 	weight  float64     // the length of the starting vector
@@ -24,6 +28,7 @@ type term struct {
 	basis   [][]float64 // v_1 to v_{m+1}
 	states  [][]float64 // R v_1 to R v_m
 	columns [][]float64 // of H
+	cancels [][]entry   // of each u, those that its combination would give with too few digits
 	overlap []float64   // the inner products of v_1 with the later vectors, if they are not zero
 	closed  bool        // the space is invariant, so the small system is exact
 
@@ -36,6 +41,11 @@ type term struct {
 	gaps   []float64 // its distance there from the solution on a smaller space
 }
 
+type entry struct {
+	index int
+	value float64
+}
+
 func newTerm(start []float64, in clock.Signal) *term {
 	t := &term{signal: in, basis: [][]float64{start}, weight: vectors.Normalize(start), least: 2, need: math.Inf(1), excess: math.Inf(1)}
 	t.closed = t.weight == 0
@@ -46,48 +56,90 @@ func newTerm(start []float64, in clock.Signal) *term {
 func extend(ctx context.Context, s *Solver, terms []*term) error {
 	xs, bs := make([][]float64, len(terms)), make([][]float64, len(terms))
 	for i, t := range terms {
-		xs[i], bs[i] = dense.Make(s.StateSize), t.basis[len(t.states)]
+		xs[i], bs[i] = s.NewState(), t.basis[len(t.states)]
 	}
 	if err := s.Solve(ctx, xs, bs, false); err != nil {
 		return err
 	}
-	return parallel.For(ctx, len(terms), 1, func(i, _ int) error { return terms[i].take(s, xs[i]) })
+	rooms := s.scratch(parallel.Workers(len(terms)))
+	return parallel.For(ctx, len(terms), 1, func(i, _ int) error {
+		v := <-rooms
+		defer func() { rooms <- v }()
+		return terms[i].take(s, xs[i], v)
+	})
 }
 
-// take adds x, the resolvent of the last basis vector.
-func (t *term) take(s *Solver, x []float64) error {
+// take adds x, the resolvent of the last basis vector. It works in v.
+func (t *term) take(s *Solver, x, v []float64) error {
 	m, conserved := len(t.states), s.Conserved != nil
 	if conserved && m == 0 {
 		s.SetMass(x, s.Mass(t.basis[0])/s.shift)
 	} else {
 		s.SetMass(x, 0)
 	}
-	v := dense.Make(s.Size)
-	parallel.Do(s.Size, 4*vectors.Stretch, func(lo, hi int) { copy(v[lo:hi], x[lo:hi]) })
-	before := dense.Norm(v)
-	if !float.Finite(before) {
-		return sampling.ErrOverflow
-	}
-	var column []float64
+	u := x[:s.Size]
+	parallel.Do(s.Size, vectors.Stretch, func(lo, hi int) { copy(v[lo:hi], u[lo:hi]) })
+	others, column := t.basis, []float64(nil)
 	if conserved {
-		column = []float64{0}
-		if m == 0 {
+		if others, column = t.basis[1:], []float64{0}; m == 0 {
 			column[0] = 1 / s.shift
 			dense.Axpy(-column[0], t.basis[0], v)
 		}
-		column = append(column, vectors.Orthogonalize(t.basis[1:], v)...)
-		dense.Axpy(-s.Mass(v)/s.Mass(s.Conserved), s.Conserved, v)
-	} else {
-		column = vectors.Orthogonalize(t.basis, v)
 	}
-	after := vectors.Normalize(v)
+	const slack = 1e-13 // the small system is right for any basis; only norms rely on orthogonality
+	along, after := vectors.Remove(others, v, slack)
 	if conserved {
-		t.overlap = append(t.overlap, dense.Dot(t.basis[0], v))
+		dense.Axpy(-s.Mass(v)/s.Mass(s.Conserved), s.Conserved, v)
+		after = dense.Norm(v)
+	}
+	column = append(append(column, along...), after)
+	before := dense.Norm(column)
+	if !float.Finite(before) {
+		return sampling.ErrOverflow
+	}
+	t.cancels = append(t.cancels, replace(u, v, after))
+	if conserved {
+		t.overlap = append(t.overlap, dense.Dot(t.basis[0], u))
 	}
 	t.closed = after <= 1e-15*before || m+1 == s.Size
-	t.basis, t.states, t.columns = append(t.basis, v), append(t.states, x), append(t.columns, append(column, after))
+	t.basis, t.states, t.columns = append(t.basis, u), append(t.states, x), append(t.columns, column)
 	t.path = nil
 	return nil
+}
+
+// replace overwrites u with its new part v, normalised. It returns the entries of u that
+// are far smaller than those of v, as where κ is huge and the flux needs all their digits.
+func replace(u, v []float64, norm float64) []entry {
+	const loss = 1 << 10
+	pieces := make([][]entry, parallel.Pieces(len(u), vectors.Stretch))
+	parallel.Do(len(u), vectors.Stretch, func(lo, hi int) {
+		u, scale := u[lo:hi], 1/norm
+		if !float.Finite(scale) {
+			scale = 0
+		}
+		for i, rest := range v[lo:hi] {
+			if math.Abs(rest) > loss*math.Abs(u[i]) {
+				pieces[lo/vectors.Stretch] = append(pieces[lo/vectors.Stretch], entry{lo + i, u[i]})
+			}
+			u[i] = scale * rest
+		}
+	})
+	return slices.Concat(pieces...)
+}
+
+// restore gives each state its u again, which uses up the basis.
+func (t *term) restore() {
+	m := len(t.cancels)
+	weights := make([]float64, m*(m+1))
+	for j, column := range t.columns[:m] {
+		copy(weights[j*(m+1):], column)
+	}
+	vectors.Transform(weights, t.basis)
+	for j, entries := range t.cancels {
+		for _, e := range entries {
+			t.states[j][e.index] = e.value
+		}
+	}
 }
 
 // small returns the term on its first m basis vectors.

@@ -18,8 +18,18 @@ type reduction struct {
 	done   float64      // the fraction of the work
 }
 
-// Solve runs the scheme on a Krylov space for each term.
+// manyTerms is the number from which one space for all takes fewer solves than one for each.
+const manyTerms = 8
+
+// Solve runs the scheme on a Krylov space for each term, or with steps on one space for many.
 func Solve(ctx context.Context, p Problem) (*Solution, error) {
+	if c, ok := p.Time.(stepped); ok && len(p.Terms) >= manyTerms {
+		for i, t := range p.Terms {
+			p.Terms[i].Values = c.factors(t.Signal)
+		}
+		p.MaxBasis += 2 * len(p.Terms)
+		return SolveShared(ctx, c.Steps, p, Coupling{PointSize: p.Size}, nil)
+	}
 	r, c := &reduction{Problem: p}, p.Time
 	if err := r.start(ctx); err != nil {
 		return nil, err
@@ -155,6 +165,7 @@ func (r *reduction) gap(t *term) float64 {
 func (r *reduction) solution(estimate float64) *Solution {
 	s := &Solution{Solves: r.solver.Solves, Error: estimate}
 	for _, t := range r.terms {
+		t.restore()
 		s.Parts = append(s.Parts, Part{append(t.states, t.lift), t.path.Path})
 		s.BasisSize += len(t.states)
 	}

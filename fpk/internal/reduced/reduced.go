@@ -3,7 +3,8 @@
 // what they stand for.
 //
 // The problem is linear, so it is a sum of terms, each a fixed vector times a signal
-// in time. Each gets its own Krylov space. If L changes with time, all share one.
+// in time. Each gets its own Krylov space. If they are many, or L changes with time, all
+// share one.
 package reduced
 
 import (

@@ -17,14 +17,19 @@ type diagonal float64
 
 const modes = 200
 
-func (shift diagonal) Solve(_ context.Context, xs, bs [][]float64, _ bool) error {
+func (shift diagonal) Solve(_ context.Context, xs, bs [][]float64, preset bool) error {
 	for i, x := range xs {
+		if !preset {
+			clear(x)
+		}
 		for k, b := range bs[i] {
 			x[k] = (x[k] + b) / (float64(shift) + float64((k+1)*(k+1)))
 		}
 	}
 	return nil
 }
+
+func (diagonal) Take(n int) []float64 { return slices.Repeat([]float64{math.NaN()}, n) }
 
 func problem(time Time, signal clock.Signal) Problem {
 	return Problem{
@@ -76,7 +81,7 @@ func TestDrivenModesTakeTheirOwnSteps(t *testing.T) {
 			state[k] -= float64(k) * v
 		}
 	}}
-	s, err := SolveDriven(t.Context(), c, problem(OnSteps(c, false), clock.Signal{Kind: clock.Source, Values: ones}), coupling, []sampling.Term{{Signal: clock.Signal{Values: factors}}})
+	s, err := SolveShared(t.Context(), c, problem(OnSteps(c, false), clock.Signal{Kind: clock.Source, Values: ones}), coupling, []sampling.Term{{Signal: clock.Signal{Values: factors}}})
 	if err != nil {
 		t.Fatal(err)
 	}

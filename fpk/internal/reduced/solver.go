@@ -11,9 +11,11 @@ import (
 
 // Resolvent solves (s + L) u = b for one shift s.
 type Resolvent interface {
-	// Solve finds the state xs[i] for each load bs[i]. On entry the states are
-	// zero, unless preset is true: then they hold the constraints.
+	// Solve finds the state xs[i] for each load bs[i]. If preset is true, the states
+	// hold the constraints on entry, and are otherwise zero.
 	Solve(ctx context.Context, xs, bs [][]float64, preset bool) error
+	// Take returns room for a long vector, with any entries in it.
+	Take(n int) []float64
 }
 
 // System is the operator L. A state is u, of length Size, followed by whatever
@@ -38,6 +40,7 @@ type Solver struct {
 	shift     float64
 	resolvent Resolvent
 	unit      []float64 // the state for a uniform load, scaled to a mass of 1
+	rooms     [][]float64
 	Solves    int
 }
 
@@ -49,7 +52,7 @@ func NewSolver(ctx context.Context, sys System, shift float64) (*Solver, error) 
 	}
 	s := &Solver{System: sys, shift: shift, resolvent: r}
 	if sys.Conserved != nil {
-		s.unit = make([]float64, sys.StateSize)
+		s.unit = s.NewState()
 		s.Solves++
 		if err := r.Solve(ctx, [][]float64{s.unit}, [][]float64{sys.Conserved}, false); err != nil {
 			return nil, err
@@ -60,6 +63,21 @@ func NewSolver(ctx context.Context, sys System, shift float64) (*Solver, error) 
 		}
 	}
 	return s, nil
+}
+
+// NewState returns room for a state, with any entries in it.
+func (s *Solver) NewState() []float64 { return s.resolvent.Take(s.StateSize) }
+
+// scratch lends out so many vectors of the length of u.
+func (s *Solver) scratch(count int) chan []float64 {
+	lent := make(chan []float64, count)
+	for i := range count {
+		if i == len(s.rooms) {
+			s.rooms = append(s.rooms, s.resolvent.Take(s.Size))
+		}
+		lent <- s.rooms[i]
+	}
+	return lent
 }
 
 // Mass returns the conserved quantity.

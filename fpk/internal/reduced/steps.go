@@ -51,6 +51,17 @@ func (c stepped) drive(in clock.Signal, shift float64) func(n int) (f, gain, lif
 	}
 }
 
+// factors returns those of a term's load or constraint in each step, when G is taken for a source.
+func (c stepped) factors(in clock.Signal) []float64 {
+	switch in.Kind {
+	case clock.Source, clock.Constraint:
+		return in.Values
+	case clock.Initial:
+		in.Values = c.InitialGains()
+	}
+	return c.CaputoSource(1).Apply(1, in.Values)
+}
+
 // solve finds the increments of y, which leaves a conserved coordinate exactly
 // as it is however many steps there are.
 func (c stepped) solve(ctx context.Context, s *small, in clock.Signal, weight, _ float64, checksOnly bool) (*path, error) {

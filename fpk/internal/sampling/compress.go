@@ -12,7 +12,7 @@ import (
 
 const (
 	parts      = 64      // of a run, each with its own measure of size
-	bufferSize = 1 << 22 // the numbers in one batch of samples,
+	bufferSize = 1 << 20 // the numbers in one batch of samples,
 	mostRows   = 4096    // and the samples in it
 )
 

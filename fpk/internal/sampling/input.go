@@ -26,9 +26,9 @@ type Input struct {
 	Embed func(sample, dst []float64)
 	// Sketch, if not nil, is a cheaper view of the same data with about the same
 	// norm. It stands for the data, provided that they are Smooth, if that is set, at
-	// the times that span it.
+	// the times that span it. Smooth also does the work of Sample.
 	Sketch *Input
-	Smooth func(ctx context.Context, t float64) (bool, error)
+	Smooth func(ctx context.Context, t float64, dst []float64) (bool, error)
 	// Events are the sudden changes that a run exact in time must not step over.
 	Events []scan.Event
 	// Jumps are times, in order, at which the integral over a step is to be split.
@@ -111,16 +111,19 @@ func separate(ctx context.Context, in Input, sample func(Input) (separated, func
 // the samples of the sketch holds for it too. Anything rough that the sketch saw is
 // part of some pivot, so it reports whether those are smooth.
 func (s separated) fillIn(ctx context.Context, in Input, rule func(i int) []clock.Node) (bool, error) {
+	var memory dense.Arena
 	for k, pivot := range s.pivots {
-		if nodes := rule(pivot); in.Smooth != nil {
+		nodes, v, earlier := rule(pivot), memory.Take(in.Size), make([]float64, k)
+		if in.Smooth != nil {
 			latest := slices.MaxFunc(nodes, func(a, b clock.Node) int { return cmp.Compare(a.T, b.T) })
-			if smooth, err := in.Smooth(ctx, latest.T); !smooth || err != nil {
+			if smooth, err := in.Smooth(ctx, latest.T, v); !smooth || err != nil {
 				return false, err
 			}
 		}
-		v, earlier := dense.Make(in.Size), make([]float64, k)
-		if err := in.Sum(ctx, rule(pivot), v); err != nil {
-			return false, err
+		if in.Smooth == nil || len(nodes) > 1 || nodes[0].Weight != 1 {
+			if err := in.Sum(ctx, nodes, v); err != nil {
+				return false, err
+			}
 		}
 		for j := range earlier {
 			earlier[j] = s.coordinates[j][pivot]

@@ -30,7 +30,7 @@ type Function struct {
 
 // New returns the zero function.
 func New(m *mesh.Mesh, degree int) Function {
-	return Function{m, degree, make([]float64, m.NumTriangles()*element.Dim(degree))}
+	return Function{m, degree, dense.Make(m.NumTriangles() * element.Dim(degree))}
 }
 
 // Triangle returns the map onto triangle t.

@@ -21,6 +21,7 @@ type Sampler struct {
 	f      func(x, y, t float64) float64
 	n      int
 	shapes []element.Triangle
+	roots  []float64 // of their areas
 	usual  tabulated
 	own    []*tabulated // the rules of the triangles on which the function is rough
 
@@ -62,9 +63,10 @@ type Sampling struct {
 // any of the times. A fine mesh on which it is smooth gets a cheaper rule.
 func NewSampler(ctx context.Context, m *mesh.Mesh, degree int, how Sampling, f func(x, y, t float64) float64) (*Sampler, error) {
 	count, n := m.NumTriangles(), element.Dim(degree)
-	s := &Sampler{n: n, shapes: make([]element.Triangle, count), own: make([]*tabulated, count)}
+	s := &Sampler{n: n, shapes: make([]element.Triangle, count), roots: make([]float64, count), own: make([]*tabulated, count)}
 	for t := range count {
 		s.shapes[t] = Triangle(m, t)
+		s.roots[t] = math.Sqrt(s.shapes[t].Area())
 	}
 	if s = s.with(element.Degree8, n); len(how.Times) == 0 {
 		s.f = f
@@ -176,43 +178,80 @@ func SomeNodes(count int) element.Rule {
 	return rule
 }
 
-// Smooth reports whether the function is smooth on the mesh at time t.
-func (s *Sampler) Smooth(ctx context.Context, t float64) (bool, error) {
-	better, difference := make([]float64, len(s.shapes)*s.n), make([]float64, len(s.shapes)*s.n)
-	err := cmp.Or(s.with(element.Degree8, s.n).At(ctx, t, better), s.with(element.Degree5, s.n).At(ctx, t, difference))
-	dense.Axpy(-1, better, difference)
-	return dense.Norm(difference) <= agreement*dense.Norm(better), err
+// Smooth is At for a sampler that has a Sketch, and reports whether the function is
+// smooth on the mesh at time t.
+func (s *Sampler) Smooth(ctx context.Context, t float64, dst []float64) (bool, error) {
+	better, pieces := s.with(element.Degree8, s.n), parallel.Pieces(len(s.shapes), 4*grain)
+	sizes, gaps := make([]float64, pieces), make([]float64, pieces)
+	err := parallel.For(ctx, len(s.shapes), 4*grain, func(lo, hi int) error {
+		var room [4 * grain * element.MaxScalar]float64
+		other, usual := room[:(hi-lo)*s.n], dst[lo*s.n:hi*s.n]
+		err := cmp.Or(better.sample(ctx, t, lo, hi, other), s.sample(ctx, t, lo, hi, usual))
+		sizes[lo/(4*grain)] = dense.Norm(other)
+		dense.Axpy(-1, usual, other)
+		gaps[lo/(4*grain)] = dense.Norm(other)
+		return err
+	})
+	return dense.Norm(gaps) <= agreement*dense.Norm(sizes), err
 }
 
 // At writes the projection at time t to dst. It is safe for concurrent use.
 func (s *Sampler) At(ctx context.Context, t float64, dst []float64) error {
+	return parallel.For(ctx, len(s.shapes), 4*grain, func(lo, hi int) error { return s.sample(ctx, t, lo, hi, dst[lo*s.n:hi*s.n]) })
+}
+
+// sample writes the projection on triangles lo to hi to dst. It calls the function
+// in a tight loop, so that the processor can overlap the calls.
+func (s *Sampler) sample(ctx context.Context, t float64, lo, hi int, dst []float64) error {
+	const most = 512 // points at once, unless one triangle has more
+	var room [3 * most]float64
 	clear(dst)
-	return parallel.For(ctx, len(s.shapes), 4*grain, func(lo, hi int) error {
-		values, f := make([]float64, len(s.usual.rule)), s.f
-		for k := lo; k < hi; k++ {
-			if k%32 == 0 && ctx.Err() != nil {
-				return ctx.Err()
-			}
-			shape, r := &s.shapes[k], &s.usual
-			if s.own[k] != nil {
-				r = s.own[k]
-			}
-			values = values[:0]
-			for i := range r.rule {
-				node := &r.rule[i] // this is Map, which copies what it is given
-				x, y := shape.X+(node.R*shape.Xr+node.S*shape.Xs), shape.Y+(node.R*shape.Yr+node.S*shape.Ys)
-				v := f(x, y, t)
-				if !float.Finite(v) {
-					return fmt.Errorf("%w, t = %.6g", NotFinite{v, x, y}, t)
-				}
-				values = append(values, v)
-			}
-			if len(values) == 1 {
-				dst[k] = math.Sqrt(shape.Area()) * values[0]
-				continue
-			}
-			dense.MulVecAddT(len(values), s.n, math.Sqrt(shape.Area()), r.table, s.n, values, dst[k*s.n:][:s.n])
+	for first := lo; first < hi; {
+		if err := ctx.Err(); err != nil {
+			return err
 		}
-		return nil
-	})
+		r, end := s.own[first], first+1
+		if r == nil {
+			r = &s.usual
+			for last := min(hi, first+most/len(r.rule)); end < last && s.own[end] == nil; {
+				end++
+			}
+		}
+		shapes, nodes := s.shapes[first:end], len(r.rule)
+		count := len(shapes) * nodes
+		all := slices.Grow(room[:0], 3*count)[:3*count]
+		xs, ys, values := all[:count], all[count:2*count], all[2*count:]
+		for q, node := range r.rule {
+			for k := range shapes {
+				shape := &shapes[k] // this is Map, which copies what it is given
+				xs[k*nodes+q], ys[k*nodes+q] = shape.X+(node.R*shape.Xr+node.S*shape.Xs), shape.Y+(node.R*shape.Yr+node.S*shape.Ys)
+			}
+		}
+		evaluate(s.f, t, xs, ys, values)
+		if !float.Finite(dense.Dot(values, values)) {
+			if i := slices.IndexFunc(values, func(v float64) bool { return !float.Finite(v) }); i >= 0 {
+				return fmt.Errorf("%w, t = %.6g", NotFinite{values[i], xs[i], ys[i]}, t)
+			}
+		}
+		out := dst[(first-lo)*s.n : (end-lo)*s.n]
+		if nodes == 1 {
+			copy(out, values)
+		} else {
+			dense.MulAdd(len(shapes), s.n, nodes, 1, values, nodes, r.table, s.n, out, s.n)
+		}
+		for a := range s.n {
+			for k, root := range s.roots[first:end] {
+				out[k*s.n+a] *= root
+			}
+		}
+		first = end
+	}
+	return nil
+}
+
+func evaluate(f func(x, y, t float64) float64, t float64, xs, ys, values []float64) {
+	xs, ys = xs[:len(values)], ys[:len(values)]
+	for i := range values {
+		values[i] = f(xs[i], ys[i], t)
+	}
 }

@@ -172,7 +172,7 @@ func (s Subdivision) firstCells() (cells []Cell, count int) {
 // examine returns the integrals and the roughness of each cell, and the L² norm
 // of the samples.
 func (s Subdivision) examine(ctx context.Context, count int, at func(int) Cell) (parts, roughness []float64, norm float64, err error) {
-	parts, roughness = make([]float64, count*s.Width), make([]float64, count)
+	parts, roughness = dense.Make(count*s.Width), make([]float64, count)
 	norms := make([]float64, parallel.Pieces(count, grain))
 	err = parallel.For(ctx, count, grain, func(lo, hi int) (err error) {
 		look, sizes := s.Examiner(), make([]float64, hi-lo)

@@ -24,11 +24,11 @@ func Combine(scale float64, weights []float64, vectors [][]float64, dst []float6
 }
 
 // dotsAfter takes a combination of the vectors from x, unless the weights are nil,
-// and returns the inner products of what is left with them. Each stretch of the
-// vectors is then read from memory only once.
-func dotsAfter(weights []float64, vectors [][]float64, x []float64) []float64 {
-	n := len(vectors)
-	pieces := make([]float64, (parallel.Pieces(len(x), Stretch)+1)*n)
+// and returns the inner products of what is left with them, and its length. Each
+// stretch of the vectors is then read from memory only once.
+func dotsAfter(weights []float64, vectors [][]float64, x []float64) (dots []float64, norm float64) {
+	n, count := len(vectors), parallel.Pieces(len(x), Stretch)
+	pieces, norms := make([]float64, (count+1)*n), make([]float64, count)
 	parallel.Do(len(x), Stretch, func(lo, hi int) {
 		for i, weight := range weights {
 			dense.Axpy(-weight, vectors[i][lo:hi], x[lo:hi])
@@ -36,22 +36,34 @@ func dotsAfter(weights []float64, vectors [][]float64, x []float64) []float64 {
 		for i, v := range slices.Backward(vectors) {
 			pieces[(lo/Stretch+1)*n+i] = dense.Dot(x[lo:hi], v[lo:hi])
 		}
+		norms[lo/Stretch] = dense.Norm(x[lo:hi])
 	})
 	for i := n; i < len(pieces); i += n {
 		dense.Axpy(1, pieces[i:i+n], pieces[:n])
 	}
-	return pieces[:n:n]
+	return pieces[:n:n], dense.Norm(norms)
 }
 
-// Orthogonalize takes from x its part along the orthonormal vectors, and
-// returns the coordinates of that part. A second pass removes the round-off of
-// the first.
+// Remove takes from x its part along the orthonormal vectors, and returns the
+// coordinates of that part and the length of the rest. A second pass removes the
+// round-off of the first, if that is more than the fraction slack of the rest.
+func Remove(vectors [][]float64, x []float64, slack float64) (along []float64, rest float64) {
+	along, _ = dotsAfter(nil, vectors, x)
+	again, rest := dotsAfter(along, vectors, x)
+	if left := dense.Norm(again); left > slack*rest {
+		Combine(-1, again, vectors, x)
+		dense.Axpy(1, again, along)
+		if left > 1e-8*rest {
+			rest = dense.Norm(x)
+		}
+	}
+	return along, rest
+}
+
+// Orthogonalize is Remove with no slack, and returns the coordinates.
 func Orthogonalize(vectors [][]float64, x []float64) []float64 {
-	first := dotsAfter(nil, vectors, x)
-	second := dotsAfter(first, vectors, x)
-	Combine(-1, second, vectors, x)
-	dense.Axpy(1, second, first)
-	return first
+	along, _ := Remove(vectors, x, 0)
+	return along
 }
 
 // Normalize scales x to length 1, unless it is zero, and returns its old length.
@@ -66,8 +78,9 @@ func Normalize(x []float64) float64 {
 // Divide divides x in place.
 func Divide(x []float64, by float64) {
 	parallel.Do(len(x), 4*Stretch, func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			x[i] /= by
+		part := x[lo:hi]
+		for i := range part {
+			part[i] /= by
 		}
 	})
 }
@@ -87,48 +100,4 @@ func Orthonormalize(ctx context.Context, vectors [][]float64) (coordinates [][]f
 		coordinates = append(coordinates, append(along, Normalize(v)))
 	}
 	return coordinates, nil
-}
-
-// tile is the number of entries of each vector that are worked on at once where
-// many vectors meet many, so that they stay in the cache.
-const tile = 512
-
-// Products returns the inner products of each of xs with all of ys.
-func Products(xs, ys [][]float64) [][]float64 {
-	if len(xs) == 0 || len(ys) == 0 {
-		return make([][]float64, len(xs))
-	}
-	size, n := len(xs[0]), len(xs)*len(ys)
-	pieces := make([]float64, parallel.Pieces(size, Stretch/2)*n)
-	parallel.Do(size, Stretch/2, func(lo, hi int) {
-		sums := pieces[lo/(Stretch/2)*n:]
-		for from := lo; from < hi; from += tile {
-			to := min(from+tile, hi)
-			for i, x := range xs {
-				for j, y := range ys {
-					sums[i*len(ys)+j] += dense.Dot(x[from:to], y[from:to])
-				}
-			}
-		}
-	})
-	for piece := range slices.Chunk(pieces[n:], n) {
-		dense.Axpy(1, piece, pieces[:n])
-	}
-	return slices.Collect(slices.Chunk(pieces[:n], len(ys)))
-}
-
-// Combinations returns a combination of the vectors for each row of weights.
-func Combinations(weights, vectors [][]float64, size int) [][]float64 {
-	sums := make([][]float64, len(weights))
-	for i := range sums {
-		sums[i] = dense.Make(size)
-	}
-	parallel.Do(size, tile, func(lo, hi int) {
-		for j, v := range vectors {
-			for i, sum := range sums {
-				dense.Axpy(weights[i][j], v[lo:hi], sum[lo:hi])
-			}
-		}
-	})
-	return sums
 }

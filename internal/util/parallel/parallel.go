@@ -79,12 +79,7 @@ func For(ctx context.Context, n, grain int, body func(lo, hi int) error) error {
 			}
 		}
 	}
-	var wg sync.WaitGroup
-	for range Workers(pieces) - 1 {
-		wg.Go(work)
-	}
-	work()
-	wg.Wait()
+	share(Workers(pieces)-1, work)
 	if panicked != nil {
 		panic(panicked)
 	}

@@ -23,7 +23,8 @@ type Coupling struct {
 	Act func(change, point, state []float64)
 }
 
-// driven solves ψ(∂τ) w + (L + Σ c_k(t) B_k) w = f with one factorisation. With
+// shared solves ψ(∂τ) w + (L + Σ c_k(t) B_k) w = f with one factorisation and one
+// space for all terms. There may be no B_k at all. With
 // R = (s + L)⁻¹ and T_k = -R B_k, each step is the fixed point
 //
 //	w = R (s - ψ(∂τ)) w + Σ c_k T_k w + R f.
@@ -32,7 +33,7 @@ type Coupling struct {
 // the states R V, T_k V and R f. Galerkin's condition makes the part of it in V equal
 // to w. The rest is the residual, and the basis grows by the residuals of the worst
 // steps until all are small.
-type driven struct {
+type shared struct {
 	Problem
 	Coupling
 	clock  *clock.Steps
@@ -41,6 +42,7 @@ type driven struct {
 
 	basis    [][]float64
 	sketches [][]float64 // of the basis
+	spare    [][]float64 // room for points
 	images   []image     // those of the terms, and then for each basis vector R v and every T_k v
 }
 
@@ -65,10 +67,10 @@ func sketch(x []float64) []float64 {
 	return s
 }
 
-// SolveDriven solves for w. The signals of the terms are the factors of their
+// SolveShared solves for w. The signals of the terms are the factors of their
 // loads or constraints in each step, and the shapes those of the changes of L.
-func SolveDriven(ctx context.Context, c *clock.Steps, p Problem, coupling Coupling, shapes []sampling.Term) (*Solution, error) {
-	d := &driven{Problem: p, Coupling: coupling, clock: c, shapes: shapes}
+func SolveShared(ctx context.Context, c *clock.Steps, p Problem, coupling Coupling, shapes []sampling.Term) (*Solution, error) {
+	d := &shared{Problem: p, Coupling: coupling, clock: c, shapes: shapes}
 	fresh, err := d.start(ctx)
 	if err != nil || len(d.Terms) == 0 {
 		return new(Solution), err
@@ -96,34 +98,51 @@ func SolveDriven(ctx context.Context, c *clock.Steps, p Problem, coupling Coupli
 }
 
 // start finds the images of the terms, and returns the first points for the basis.
-func (d *driven) start(ctx context.Context) (first [][]float64, err error) {
+func (d *shared) start(ctx context.Context) (first [][]float64, err error) {
 	if d.solver, err = NewSolver(ctx, d.System, d.shift()); err != nil {
 		return nil, err
 	}
 	if d.Conserved != nil { // with which the small system conserves that quantity
 		first = append(first, append(slices.Clone(d.Conserved), make([]float64, d.PointSize-d.Size)...))
 	}
+	var states, lifts, resolved, loads [][]float64
 	for _, t := range d.Terms {
 		x := t.Vector
 		if t.Kind.Constrains() {
-			err = d.solver.lift(ctx, [][]float64{x})
+			lifts = append(lifts, x)
 		} else {
-			x = dense.Make(d.StateSize)
-			err = d.solver.resolve(ctx, [][]float64{x}, [][]float64{t.Vector})
+			x = d.solver.NewState()
+			resolved, loads = append(resolved, x), append(loads, t.Vector)
 		}
-		if err != nil {
-			return nil, err
-		}
+		states = append(states, x)
+	}
+	if err := cmp.Or(d.solver.resolve(ctx, resolved, loads), d.solver.lift(ctx, lifts)); err != nil {
+		return nil, err
+	}
+	if d.PointSize == d.Size {
+		d.spare = loads
+	}
+	for _, x := range states {
 		d.add(x)
 	}
 	for _, image := range d.images[:min(len(d.images), 2)] {
-		first = append(first, slices.Clone(image.point))
+		first = append(first, d.newPoint())
+		copy(first[len(first)-1], image.point)
 	}
 	return first, nil
 }
 
+// newPoint returns room for one, with any entries in it.
+func (d *shared) newPoint() (point []float64) {
+	if len(d.spare) == 0 {
+		return d.solver.resolvent.Take(d.PointSize)
+	}
+	point, d.spare = d.spare[0], d.spare[1:]
+	return point
+}
+
 // add makes an image of a state.
-func (d *driven) add(state []float64) {
+func (d *shared) add(state []float64) {
 	point := state[:d.Size]
 	if d.PointSize > d.Size {
 		point = make([]float64, d.PointSize)
@@ -133,18 +152,13 @@ func (d *driven) add(state []float64) {
 }
 
 // extend adds the points to the basis, as far as they are new.
-func (d *driven) extend(ctx context.Context, points [][]float64) error {
+func (d *shared) extend(ctx context.Context, points [][]float64) error {
 	const novel = 1e-13 // of a point's length
 	old := len(d.basis)
-	for _, v := range points {
-		before := dense.Norm(v)
-		if !float.Finite(before) {
-			return sampling.ErrOverflow
-		}
-		if vectors.Orthogonalize(d.basis, v); vectors.Normalize(v) > novel*before {
-			d.basis = append(d.basis, v)
-		}
+	if slices.ContainsFunc(points, func(v []float64) bool { return !float.Finite(dense.Norm(v)) }) {
+		return sampling.ErrOverflow
 	}
+	d.basis = vectors.Extend(d.basis, points, novel)
 	fresh, each := d.basis[old:], 1+len(d.shapes)
 	count := len(d.images) + each*len(fresh)
 	if len(fresh) == 0 || len(d.basis) > d.MaxBasis || count > d.Budget || d.checkMemory(1, count) != nil {
@@ -152,9 +166,10 @@ func (d *driven) extend(ctx context.Context, points [][]float64) error {
 	}
 	var resolved, loads, lifts [][]float64
 	for _, v := range fresh {
-		resolved, loads = append(resolved, dense.Make(d.StateSize)), append(loads, v[:d.Size])
+		resolved, loads = append(resolved, d.solver.NewState()), append(loads, v[:d.Size])
 		for _, shape := range d.shapes {
-			x := dense.Make(d.StateSize)
+			x := d.solver.NewState()
+			clear(x)
 			d.Act(shape.Vector, v, x)
 			lifts = append(lifts, x)
 		}
@@ -178,7 +193,7 @@ func (d *driven) extend(ctx context.Context, points [][]float64) error {
 }
 
 // project takes the basis vectors from the given one on out of the images.
-func (d *driven) project(images []image, from int) {
+func (d *shared) project(images []image, from int) {
 	points := make([][]float64, len(images))
 	parallel.Do(len(images), 1, func(i, _ int) {
 		if points[i] = images[i].point; from == 0 {
@@ -188,23 +203,25 @@ func (d *driven) project(images []image, from int) {
 	for len(d.sketches) < len(d.basis) {
 		d.sketches = append(d.sketches, sketch(d.basis[len(d.sketches)]))
 	}
-	for i, along := range vectors.Products(points, d.basis[from:]) {
+	products, count := vectors.Products(points, d.basis[from:]), len(d.basis)-from
+	for i := range images {
+		along := products[i*count:][:count]
 		images[i].along = append(images[i].along, along...)
 		vectors.Combine(-1, along, d.sketches[from:], images[i].rest)
 	}
 }
 
 // residuals returns those of some steps, chosen to span the worst of all.
-func (d *driven) residuals(run *drivenRun) (points [][]float64) {
+func (d *shared) residuals(run *sharedRun) (points [][]float64) {
 	const weakest = 1e-3 // that joins the worst, relative to it
 	most, steps := min(4+len(d.basis)/4, sketchSize/4), len(run.errors)
-	var chosen [][]float64
-	for worst := slices.Max(run.errors); len(chosen) < most; {
+	var weights []float64
+	for worst := slices.Max(run.errors); len(points) < most; {
 		n := slices.Index(run.errors, slices.Max(run.errors))
 		if n < 0 || run.errors[n] <= max(weakest*worst, d.Tolerance/4) {
 			break
 		}
-		chosen = append(chosen, run.Levels[n*run.Width:][:run.Width])
+		weights, points = append(weights, run.Levels[n*run.Width:][:run.Width]...), append(points, d.newPoint())
 		direction := slices.Clone(run.rests[n*sketchSize:][:sketchSize])
 		vectors.Normalize(direction)
 		parallel.Do(steps, 512, func(lo, hi int) {
@@ -219,10 +236,12 @@ func (d *driven) residuals(run *drivenRun) (points [][]float64) {
 	for i, image := range d.images {
 		all[i] = image.point
 	}
-	return vectors.Combinations(chosen, all, d.PointSize)
+	parallel.Do(len(points), 1, func(i, _ int) { clear(points[i]) })
+	vectors.AddCombinations(1, weights, all, points)
+	return points
 }
 
-func (d *driven) solution(ctx context.Context, path Path, estimate float64) (s *Solution, err error) {
+func (d *shared) solution(ctx context.Context, path Path, estimate float64) (s *Solution, err error) {
 	part := Part{Path: path, States: make([][]float64, path.Width)}
 	for i, image := range d.images {
 		part.States[i] = image.state

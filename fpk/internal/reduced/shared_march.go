@@ -11,8 +11,8 @@ import (
 	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
-// drivenRun is the scheme on one basis. Its path has a column for each image.
-type drivenRun struct {
+// sharedRun is the scheme on one basis. Its path has a column for each image.
+type sharedRun struct {
 	Path
 	rests  []float64 // for each level, the sketch of the residual, relative to the solution
 	errors []float64 // the norms of those
@@ -20,9 +20,9 @@ type drivenRun struct {
 }
 
 // march takes all the steps, or those until the small system blows up.
-func (d *driven) march(ctx context.Context) (*drivenRun, error) {
+func (d *shared) march(ctx context.Context) (*sharedRun, error) {
 	c, m, terms, each := d.clock, len(d.basis), len(d.Terms), 1+len(d.shapes)
-	run := &drivenRun{Path: Path{Width: len(d.images)}, errors: make([]float64, c.Count+1)}
+	run := &sharedRun{Path: Path{Width: len(d.images)}, errors: make([]float64, c.Count+1)}
 	run.Levels = dense.Make((c.Count + 1) * run.Width)
 
 	// The matrices are transposed: row j holds the coordinates of an image of v_j.
@@ -78,7 +78,7 @@ func (d *driven) march(ctx context.Context) (*drivenRun, error) {
 
 // stepSolver returns a function that solves with fixed - Σ c_k maps[k] for step n.
 // The matrices are transposed.
-func (d *driven) stepSolver(fixed []float64, maps [][]float64) func(n int, x []float64) {
+func (d *shared) stepSolver(fixed []float64, maps [][]float64) func(n int, x []float64) {
 	system := dense.NewLU(len(d.basis))
 	if len(maps) == 1 {
 		copy(system.A, fixed)
@@ -99,7 +99,7 @@ func (d *driven) stepSolver(fixed []float64, maps [][]float64) func(n int, x []f
 }
 
 // measure finds the residual of each step, relative to the size of the solution.
-func (d *driven) measure(run *drivenRun, sizes []float64) {
+func (d *shared) measure(run *sharedRun, sizes []float64) {
 	// A solution below this fraction of its peak so far is held to that fraction.
 	const faded = 1e-5
 	var rests []float64
