@@ -46,13 +46,15 @@ type Arena struct {
 
 // Take returns a vector with any entries in it.
 func (a *Arena) Take(n int) []float64 {
-	if n > len(a.Free) {
+	// Vectors that are read side by side must not compete for the same cache lines.
+	step := (n+7)&^7 | 0b1101000
+	if step > len(a.Free) {
 		if n < huge/32 {
 			return make([]float64, n)
 		}
-		a.Free = Make((2*huge + n - 1) / n * n)
+		a.Free = Make((2*huge + step - 1) / step * step)
 	}
 	x := a.Free[:n:n]
-	a.Free = a.Free[n:]
+	a.Free = a.Free[step:]
 	return x
 }

@@ -51,3 +51,10 @@ func Scatter(op Op, n, lanes int, places []Places, from []Lanes, x []float64) {
 		}
 	}
 }
+
+// PrefetchGroups hints that Gather or Scatter will soon come to the places, none of which is Turned.
+func PrefetchGroups(n int, places *Places, x []float64) {
+	if useAVX2 {
+		prefetchGroupsAVX2(n, places, &x[0])
+	}
+}

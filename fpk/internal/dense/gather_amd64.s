@@ -120,3 +120,21 @@ outside:
 	SETEQ ret+56(FP)
 	VZEROUPPER
 	RET
+
+#define FETCH(off) MOVL off(SI), AX; IMULQ CX, AX; PREFETCHT0 (DI)(AX*8); PREFETCHT0 (DX)(AX*8)
+
+// func prefetchGroupsAVX2(n int, places *Places, x *float64)
+TEXT ·prefetchGroupsAVX2(SB), NOSPLIT, $0-24
+	MOVQ n+0(FP), CX
+	MOVQ places+8(FP), SI
+	MOVQ x+16(FP), DI
+	LEAQ -8(DI)(CX*8), DX
+	FETCH(0)
+	FETCH(4)
+	FETCH(8)
+	FETCH(12)
+	FETCH(16)
+	FETCH(20)
+	FETCH(24)
+	FETCH(28)
+	RET

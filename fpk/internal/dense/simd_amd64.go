@@ -84,3 +84,6 @@ func gatherAVX2(n, groups int, places *Places, x *float64, length int, lanes *La
 
 //go:noescape
 func scatterLanesAVX2(n, groups int, places *Places, x *float64, length int, lanes *Lanes, add bool) bool
+
+//go:noescape
+func prefetchGroupsAVX2(n int, places *Places, x *float64)

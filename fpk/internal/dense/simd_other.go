@@ -78,3 +78,7 @@ func gatherAVX2(n, groups int, places *Places, x *float64, length int, lanes *La
 func scatterLanesAVX2(n, groups int, places *Places, x *float64, length int, lanes *Lanes, add bool) bool {
 	panic(absent)
 }
+
+func prefetchGroupsAVX2(n int, places *Places, x *float64) {
+	panic(absent)
+}

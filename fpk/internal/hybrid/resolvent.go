@@ -189,9 +189,11 @@ func (r *Resolvent) direct(ctx context.Context, xs, bs [][]float64, correcting b
 	}
 	load := r.overPart(ctx, func(b int, w *workspace) {
 		batch := &r.batches[b]
-		r.fetch(b+2, nl*nu)
+		r.fetch(b+ahead, nl*nu)
 		r.lift(b, nl, true, w, w.full[:])
 		for i, x := range xs {
+			r.fetchU(b+ahead, bs[i])
+			r.fetchU(b+ahead, x)
 			if r.gatherLoad(b, bs[i], w); correcting {
 				r.subtractBalance(b, x, w)
 			}
@@ -203,9 +205,10 @@ func (r *Resolvent) direct(ctx context.Context, xs, bs [][]float64, correcting b
 	})
 	complete := r.overPart(ctx, func(b int, w *workspace) {
 		batch := &r.batches[b]
-		r.fetch(b+3, 0)
+		r.fetch(b+ahead, 0)
 		r.lift(b, nl, false, w, w.lift[:])
 		for i, x := range xs {
+			r.fetchU(b+ahead, x)
 			dense.Gather(e.Edge, batch.slots[:], lambdas[i], w.lambda[:])
 			dense.MulLanes(dense.TransposeA, nu, 1, nl, w.lift[:], w.lambda[:], w.load[:])
 			dense.MulLanes(dense.Set, nu, 1, nu, r.innerOn(b), w.load[:], w.u[:])
@@ -228,6 +231,16 @@ func (r *Resolvent) direct(ctx context.Context, xs, bs [][]float64, correcting b
 		}
 	})
 	return ctx.Err()
+}
+
+// ahead is the number of batches that take as long as a read from memory.
+const ahead = 4
+
+// fetchU asks for a batch's entries of u from memory.
+func (r *Resolvent) fetchU(b int, u []float64) {
+	if b < len(r.batches) && u != nil {
+		dense.PrefetchGroups(r.Element.Scalar, &r.batches[b].triangles[0], u)
+	}
 }
 
 // fetch asks for the matrices of a batch, with so many entries of its drift, from memory.

@@ -89,13 +89,16 @@ func ratesOf(symbol clock.Symbol, first, last float64) rates {
 // the slowest that matters. A far smaller one than L's own rates would gain
 // nothing, and cost accuracy if L is singular.
 func (p Problem) shift() float64 {
-	const above, lowOrder, below = 1.4, 0.55, 40 // found by trial
+	const above, lowOrder = 1.4, 0.55 // found by trial
 	r, factor := p.Time.rates(), above
 	if p.SlowRate > r.undecayed { // the slow modes are then relaxing, and a long memory keeps them in play
 		factor *= max(r.order, lowOrder)
 	}
-	return max(factor*math.Sqrt(r.fastest)*math.Sqrt(r.undecayed+min(p.SlowRate, r.fastest)), p.SlowRate/below)
+	return max(factor*math.Sqrt(r.fastest)*math.Sqrt(r.undecayed+min(p.SlowRate, r.fastest)), p.SlowRate/slowBelow)
 }
+
+// slowBelow is the most by which a shift lies below the slow rate.
+const slowBelow = 40
 
 // MemoryError says that a run needs more bytes than it may have.
 type MemoryError struct {

@@ -53,6 +53,10 @@ type image struct {
 	rest         []float64 // the sketch of what the basis leaves of it
 }
 
+// sharedBelow is how far the best shift for a shared space lies below that for a term
+// of its own. Data that keep changing leave more to the slow modes. It was found by trial.
+const sharedBelow = 4
+
 // sketchSize is the length of a sketch, which keeps norms to about a fifth.
 const sketchSize = 96
 
@@ -75,7 +79,8 @@ func SolveShared(ctx context.Context, c *clock.Steps, p Problem, coupling Coupli
 	if err != nil || len(d.Terms) == 0 {
 		return new(Solution), err
 	}
-	for done := 0.0; ; {
+	for done, before := 0.0, 1.0; ; {
+		size := len(d.basis)
 		if err := d.extend(ctx, fresh); err != nil {
 			return nil, err
 		}
@@ -91,7 +96,12 @@ func SolveShared(ctx context.Context, c *clock.Steps, p Problem, coupling Coupli
 		}
 		done = max(done, math.Log(min(worst, 1))/math.Log(d.Tolerance))
 		d.Progress(done * done)
-		if fresh = d.residuals(run); len(fresh) == 0 {
+		// The basis grows by a quarter, unless the last round's gain promises that less will do.
+		most := float64(min(4+(len(d.basis)+len(d.Terms))/4, sketchSize/4))
+		if worst < before {
+			most = min(most, 2+float64(len(d.basis)-size)*math.Log(worst/d.Tolerance)/math.Log(before/worst))
+		}
+		if before, fresh = worst, d.residuals(run, int(most)); len(fresh) == 0 {
 			return nil, sampling.ErrIrreducible
 		}
 	}
@@ -99,7 +109,7 @@ func SolveShared(ctx context.Context, c *clock.Steps, p Problem, coupling Coupli
 
 // start finds the images of the terms, and returns the first points for the basis.
 func (d *shared) start(ctx context.Context) (first [][]float64, err error) {
-	if d.solver, err = NewSolver(ctx, d.System, d.shift()); err != nil {
+	if d.solver, err = NewSolver(ctx, d.System, max(d.shift()/sharedBelow, d.SlowRate/slowBelow)); err != nil {
 		return nil, err
 	}
 	if d.Conserved != nil { // with which the small system conserves that quantity
@@ -212,9 +222,9 @@ func (d *shared) project(images []image, from int) {
 }
 
 // residuals returns those of some steps, chosen to span the worst of all.
-func (d *shared) residuals(run *sharedRun) (points [][]float64) {
+func (d *shared) residuals(run *sharedRun, most int) (points [][]float64) {
 	const weakest = 1e-3 // that joins the worst, relative to it
-	most, steps := min(4+len(d.basis)/4, sketchSize/4), len(run.errors)
+	steps := len(run.errors)
 	var weights []float64
 	for worst := slices.Max(run.errors); len(points) < most; {
 		n := slices.Index(run.errors, slices.Max(run.errors))

@@ -10,7 +10,7 @@ import (
 
 // Where many vectors meet many, a tile of each is copied into a matrix that stays in
 // the cache. Its rows are an odd number of cache lines apart.
-const tile, tileStride = 256, 264
+const tile, tileStride = 512, 520
 
 var tiles = sync.Pool{New: func() any { return new([]float64) }}
 
