@@ -76,7 +76,7 @@ func Corners(m *mesh.Mesh, grip func(edge int) Grip, resistance func(x, y float6
 				ax, ay, bx, by := c[(k+1)%3].X-c[k].X, c[(k+1)%3].Y-c[k].Y, c[(k+2)%3].X-c[k].X, c[(k+2)%3].Y-c[k].Y
 				r := [3]float64{1, 0, 1}
 				if resistance != nil {
-					r = resistance(space.Triangle(m, t).Map(1.0/3, 1.0/3))
+					r = resistance(space.Triangle(m, t).Centre())
 					r = [3]float64{1, r[1] / r[0], r[2] / r[0]}
 				}
 				at[point].angle += math.Atan2(math.Sqrt(r[2]-r[1]*r[1])*(ax*by-ay*bx), ax*bx+r[1]*(ax*by+ay*bx)+r[2]*ay*by)

@@ -109,7 +109,8 @@ func (trouble Trouble) spots(m *mesh.Mesh) (spots []spot) {
 	}
 	for _, l := range trouble.Rough {
 		if l.Level > 0 || l.Rough {
-			x, y := l.On(m).Map(0.31, 0.37)
+			placed := l.On(m)
+			x, y := placed.Map(0.31, 0.37)
 			n, h := min(int(-math.Log2(l.Scale())+0.5)-1, forRough), space.Extent(m, space.Triangle(m, l.Triangle))
 			if width := trouble.Channel(l, h/2); width < h {
 				n = max(n, int(math.Ceil(math.Log2(2*h/width))))

@@ -43,7 +43,7 @@ func influence(m *mesh.Mesh, trouble Trouble) []float64 {
 	parallel.Do(len(weights), 256, func(lo, hi int) {
 		for t := lo; t < hi; t++ {
 			shape := space.Triangle(m, t)
-			x, y := shape.Map(1.0/3, 1.0/3)
+			x, y := shape.Centre()
 			nearest, exponent := math.Inf(1), 0.0
 			for _, c := range trouble.Corners {
 				p := m.Point(c.Point)

@@ -46,15 +46,20 @@ type Arena struct {
 
 // Take returns a vector with any entries in it.
 func (a *Arena) Take(n int) []float64 {
-	// Vectors that are read side by side must not compete for the same cache lines.
-	step := (n+7)&^7 | 0b1101000
-	if step > len(a.Free) {
-		if n < huge/32 {
-			return make([]float64, n)
-		}
-		a.Free = Make((2*huge + step - 1) / step * step)
-	}
-	x := a.Free[:n:n]
-	a.Free = a.Free[step:]
+	x := a.Borrow(n)
+	a.Free = a.Free[min(padded(n), len(a.Free)):]
 	return x
 }
+
+// Borrow is Take for a vector that is used only until the next call of either.
+func (a *Arena) Borrow(n int) []float64 {
+	if step := padded(n); n > len(a.Free) && n < huge/32 {
+		a.Free = make([]float64, n)
+	} else if n > len(a.Free) {
+		a.Free = Make((2*huge + step - 1) / step * step)
+	}
+	return a.Free[:n:n]
+}
+
+// padded keeps vectors that are read side by side from competing for the same cache lines.
+func padded(n int) int { return (n+7)&^7 | 0b1101000 }

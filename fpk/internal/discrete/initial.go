@@ -14,7 +14,7 @@ import (
 
 func (d *System) projectInitial(ctx context.Context) error {
 	if d.Problem.Initial == nil {
-		d.Initial = make([]float64, d.Operator.Size())
+		d.Initial = make([]float64, d.Method.Mesh.NumTriangles()*d.Method.Element.Scalar)
 	} else {
 		p, err := d.project(ctx, "Problem.Initial", d.Problem.Initial)
 		if d.Initial = p.Coefficients; err == nil && d.Care.Thorough && p.Rough {
@@ -25,11 +25,11 @@ func (d *System) projectInitial(ctx context.Context) error {
 		}
 	}
 	for i, point := range d.Problem.PointMasses {
-		shares := space.PointValue(d.Operator.Mesh, d.Operator.Element.Degree, point.X, point.Y)
+		shares := space.PointValue(d.Method.Mesh, d.Method.Element.Degree, point.X, point.Y)
 		if shares == nil {
 			return fmt.Errorf("Problem.PointMasses[%d] is at (%v, %v), outside the mesh", i, point.X, point.Y)
 		}
-		if at := d.Operator.Mesh.Snap(point.X, point.Y); onEdges(d.Operator.Mesh, model.Edges(d.parts, model.Fixed), at.X, at.Y) {
+		if at := d.Method.Mesh.Snap(point.X, point.Y); onEdges(d.Method.Mesh, model.Edges(d.parts, model.Fixed), at.X, at.Y) {
 			return fmt.Errorf("Problem.PointMasses[%d] is at (%v, %v), on a wall that absorbs it at once; move it inside, or make the wall Reflecting", i, point.X, point.Y)
 		}
 		for _, s := range shares {
@@ -43,14 +43,14 @@ func (d *System) projectInitial(ctx context.Context) error {
 }
 
 func (d *System) project(ctx context.Context, name string, f func(x, y float64) float64) (space.Projection, error) {
-	p, err := space.Project(ctx, d.Operator.Mesh, d.Operator.Element.Degree, d.Care.Effort(), f)
+	p, err := space.Project(ctx, d.Method.Mesh, d.Method.Element.Degree, d.Care.Effort(), f)
 	if err != nil {
 		return p, space.Named(name, err)
 	}
 	if !p.Resolved {
 		d.Noisy = name
 	}
-	d.noteSigns(p.Coefficients, d.Operator.Element.Scalar)
+	d.noteSigns(p.Coefficients, d.Method.Element.Scalar)
 	return p, nil
 }
 

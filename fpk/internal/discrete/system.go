@@ -17,6 +17,7 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/sampling"
 	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/internal/util/memory"
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // System is a problem after discretisation in space.
@@ -74,10 +75,12 @@ func New(ctx context.Context, p model.Problem, m model.Method, c Care) (d *Syste
 	if d.parts, err = p.Walls.Parts(m.Mesh); err != nil {
 		return nil, err
 	}
-	if err := d.assemble(ctx); err != nil {
+	if err := d.reserve(hybrid.Bytes(m.Mesh, m.Element), "the linear system"); err != nil {
 		return nil, err
 	}
-	if err := d.projectInitial(ctx); err != nil {
+	// The projection fills the time in which ordering the edges leaves a core idle.
+	jobs := []func(context.Context) error{d.assemble, d.projectInitial}
+	if err := parallel.For(ctx, len(jobs), 1, func(i, _ int) error { return jobs[i](ctx) }); err != nil {
 		return nil, err
 	}
 	for _, part := range d.parts {
@@ -100,9 +103,6 @@ func New(ctx context.Context, p model.Problem, m model.Method, c Care) (d *Syste
 
 func (d *System) assemble(ctx context.Context) (err error) {
 	m, e := d.Method.Mesh, d.Method.Element
-	if err := d.reserve(hybrid.Bytes(m, e), "the linear system"); err != nil {
-		return err
-	}
 	if d.medium, err = d.newMedium(ctx); err != nil {
 		return err
 	}

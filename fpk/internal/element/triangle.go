@@ -15,8 +15,21 @@ func Through(x0, y0, x1, y1, x2, y2 float64) Triangle {
 }
 
 // Map returns the image of the reference point (r, s).
-func (t Triangle) Map(r, s float64) (x, y float64) {
+func (t *Triangle) Map(r, s float64) (x, y float64) {
 	return t.X + (r*t.Xr + s*t.Xs), t.Y + (r*t.Yr + s*t.Ys)
+}
+
+// Centre returns the centroid.
+func (t Triangle) Centre() (x, y float64) { return t.Map(1.0/3, 1.0/3) }
+
+// Place writes the images of a rule's nodes.
+func (t *Triangle) Place(rule Rule, xs, ys []float64) {
+	x, y, xr, yr, xS, yS := t.X, t.Y, t.Xr, t.Yr, t.Xs, t.Ys
+	xs, ys = xs[:len(rule)], ys[:len(rule)]
+	for q := range rule {
+		r, s := rule[q].R, rule[q].S
+		xs[q], ys[q] = x+(r*xr+s*xS), y+(r*yr+s*yS)
+	}
 }
 
 // Of returns the image of a part of the reference triangle.

@@ -112,7 +112,7 @@ func (c *Check) judgeField(subject string, isU bool, compare comparer, t float64
 		return nil, err
 	}
 	why := c.cause(truth, inSpace[0], inTime[0], t == b.End())
-	x, y := space.Triangle(b.Operator.Mesh, last.worst(b)).Map(1.0/3, 1.0/3)
+	x, y := space.Triangle(b.Operator.Mesh, last.worst(b)).Centre()
 	if why.Place = fmt.Sprintf("(%.3g, %.3g)", x, y); b.Operator.Mesh.Dimension() == 1 {
 		why.Place = fmt.Sprintf("x = %.3g", x)
 	}

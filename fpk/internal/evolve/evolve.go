@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/clock"
@@ -42,12 +43,16 @@ type Problem struct {
 const Precision = 1e-10
 
 const (
-	fewSteps = 10  // up to which stepping beats reduction
-	maxBasis = 400 // of one term, and the rank of one input
+	fewSteps = 10      // up to which stepping beats reduction
+	maxBasis = 400     // of one term, and the rank of one input
+	large    = 1 << 20 // unknowns, whose run takes far longer than a collection of garbage
 )
 
 // Run solves the problem.
 func Run(ctx context.Context, p Problem) (*Result, error) {
+	if p.Size > large { // so that whatever comes next finds the memory of the factors free
+		defer runtime.GC()
+	}
 	p.Tolerance = cmp.Or(p.Tolerance, Precision)
 	p.MaxBasis = min(cmp.Or(p.MaxBasis, maxBasis), maxBasis)
 	if p.Scheme == nil {

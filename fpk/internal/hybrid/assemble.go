@@ -64,58 +64,6 @@ func (b *Integrals) medium() medium {
 	return m
 }
 
-// Scales are the sizes of κ, F and the reaction's rate on one triangle.
-type Scales struct{ Kappa, Force, Reaction float64 }
-
-// Survey is what assembly saw of the coefficients.
-type Survey struct {
-	MinKappa   float64
-	Peclet     float64 // the largest |F| h / (2κ)
-	X, Y, Size float64 // the centre and diameter of the triangle that has it
-	Aspect     float64 // the largest ratio of a triangle's length to its width
-
-	stiffness   float64 // the sum of the areas times the fastest rates
-	minReaction float64
-}
-
-func (s *Survey) merge(t Survey) {
-	s.MinKappa, s.minReaction = min(s.MinKappa, t.MinKappa), min(s.minReaction, t.minReaction)
-	s.Aspect, s.stiffness = max(s.Aspect, t.Aspect), s.stiffness+t.stiffness
-	if t.Peclet > s.Peclet {
-		s.Peclet, s.X, s.Y, s.Size = t.Peclet, t.X, t.Y, t.Size
-	}
-}
-
-func survey(shape element.Triangle, line bool, c *Coefficients) (Survey, Scales) {
-	square := shape
-	if line {
-		square = squared(shape)
-	}
-	s := Survey{MinKappa: c.Kappa[0], Size: square.Diameter(), minReaction: c.Reaction[0]}
-	s.Aspect = s.Size * s.Size / (2 * square.Area())
-	if line {
-		s.Size /= math.Sqrt2
-	}
-	greatest, worst := c.Kappa[0], 0.0
-	for q, kappa := range &c.Kappa {
-		if kappa < s.MinKappa {
-			s.MinKappa = kappa
-		} else if kappa > greatest {
-			greatest = kappa
-		}
-		if f := c.Fx[q]*c.Fx[q] + c.Fy[q]*c.Fy[q]; f > worst*kappa*kappa {
-			worst = f / (kappa * kappa)
-		}
-	}
-	if r := &c.Inverse; c.Tensor { // the trace
-		greatest = (r[0][0] + r[2][0]) / (r[0][0]*r[2][0] - r[1][0]*r[1][0])
-	}
-	drift := math.Sqrt(worst) + c.Driving/s.MinKappa
-	s.stiffness, s.Peclet = greatest*s.Aspect*shape.Area()/square.Area(), drift*s.Size/2
-	s.X, s.Y = shape.Map(1.0/3, 1.0/3)
-	return s, Scales{c.Kappa[0], drift * s.MinKappa, c.Reaction[0]}
-}
-
 // Assemble builds the operator.
 func Assemble(ctx context.Context, spec Spec) (o *Operator, err error) {
 	m, e := spec.Mesh, spec.Element

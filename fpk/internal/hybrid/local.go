@@ -178,7 +178,7 @@ func (w *builder) finish() error {
 	}
 	for i, pivot := range dense.Flat(w.pivots[:pivots]) {
 		if lane := i % dense.Width; !float.Finite(pivot) || math.Abs(pivot) < 1e-305 {
-			x, y := w.shapes[lane].Map(1.0/3, 1.0/3)
+			x, y := w.shapes[lane].Centre()
 			return fmt.Errorf("the triangle at (%g, %g) with Problem.Diffusivity %g is beyond floating-point arithmetic: rescale the problem", x, y, w.kappas[lane])
 		}
 	}

@@ -19,6 +19,9 @@ func (r *Resolvent) residual(ctx context.Context, x, load []float64) float64 {
 		var sum sums
 		r.overPart(ctx, func(b int, w *workspace) {
 			batch, root := &r.batches[b], &r.shapeOn(b)[0]
+			r.fetch(b+ahead, e.Flux*e.Scalar)
+			r.fetchU(b+ahead, load)
+			r.fetchU(b+ahead, x)
 			r.gatherLoad(b, load, w)
 			for a := range e.Scalar {
 				sum.balance += sumAbs(w.load[a][:batch.count])
@@ -29,13 +32,16 @@ func (r *Resolvent) residual(ctx context.Context, x, load []float64) float64 {
 				sum.defect += sumAbs(w.load[a][:batch.count])
 			}
 			// The flux is W times differences of u and λ, which may cancel, plus a drift.
+			var terms dense.Lanes
 			r.invert(b, w)
 			for i := range 3 * e.Edge {
 				diagonal, lambda, push, flux := &w.inverse[i*(e.Flux+1)], &w.lambda[i], &w.push[i], &w.flux[i]
-				for lane := range min(batch.count, dense.Width) {
-					terms := math.Abs(diagonal[lane])*(2*math.Abs(lambda[lane])+math.Abs(push[lane])) + math.Abs(flux[lane])
-					sum.flux, sum.balance = sum.flux+terms, sum.balance+root[lane]*terms
+				for lane := range dense.Width {
+					terms[lane] += diagonal[lane]*(2*math.Abs(lambda[lane])+math.Abs(push[lane])) + math.Abs(flux[lane])
 				}
+			}
+			for lane, v := range terms[:batch.count] {
+				sum.flux, sum.balance = sum.flux+v, sum.balance+root[lane]*v
 			}
 		})(part)
 		r.closeWalls(part, x, jumps[0])

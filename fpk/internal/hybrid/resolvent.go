@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"sync/atomic"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
@@ -22,8 +23,7 @@ type Resolvent struct {
 	// inner holds for each batch the inverse of the matrix of (s + r) u + div σ for λ = 0.
 	inner []dense.Lanes
 
-	memory  dense.Arena
-	updates [][]float64 // scratch: corrections of λ
+	memory dense.Arena
 
 	solves  int
 	suspect bool // some solve has needed refinement
@@ -63,9 +63,9 @@ func (o *Operator) Factor(ctx context.Context, s float64) (_ *Resolvent, err err
 	return r, nil
 }
 
-// Take returns room for a state or a part of one, with any entries in it. It uses up
-// the memory that the factorisation worked in.
-func (r *Resolvent) Take(n int) []float64 { return r.memory.Take(n) }
+// Memory returns the place for long vectors, which starts with the memory that the
+// factorisation worked in. Solve borrows from it.
+func (r *Resolvent) Memory() *dense.Arena { return &r.memory }
 
 func (r *Resolvent) innerOn(b int) []dense.Lanes {
 	size := r.Element.Scalar * r.Element.Scalar
@@ -77,6 +77,7 @@ func (r *Resolvent) innerOn(b int) []dense.Lanes {
 func (r *Resolvent) condense(b int, w *workspace) (regular bool) {
 	e, batch := r.Element, &r.batches[b]
 	nu, nl, nf := e.Scalar, 3*e.Edge, e.Flux
+	r.fetch(b+1, nf*nu)
 	r.invert(b, w)
 	for i := range nl {
 		copy(w.edges[i*nl:][:nl], w.inverse[i*nf:])
@@ -158,7 +159,7 @@ func (r *Resolvent) invertInner(b int, w *workspace) bool {
 // is true: then that holds boundary values, feeds and a flux, and is otherwise zero.
 //
 // Poor pivots belong to the matrix and not to the load, so the residual is
-// checked for one load of the first call and of every eighth after it, and for all once
+// checked for one load of the first call and of every sixteenth after it, and for all once
 // one has needed refinement.
 func (r *Resolvent) Solve(ctx context.Context, xs, bs [][]float64, preset bool) error {
 	if err := r.direct(ctx, xs, bs, preset); err != nil {
@@ -166,7 +167,7 @@ func (r *Resolvent) Solve(ctx context.Context, xs, bs [][]float64, preset bool) 
 	}
 	r.solves++
 	for i, x := range xs {
-		if r.suspect || r.solves%8 == 1 && i == 0 {
+		if r.suspect || r.solves%16 == 1 && i == 0 {
 			if err := r.refine(ctx, x, bs[i]); err != nil {
 				return err
 			}
@@ -263,11 +264,10 @@ func (r *Resolvent) overPart(ctx context.Context, visit func(b int, w *workspace
 	}
 }
 
+// scratch borrows so many vectors like λ.
 func (r *Resolvent) scratch(count int) [][]float64 {
-	for len(r.updates) < count {
-		r.updates = append(r.updates, r.Take(r.traceEnd()-r.Size()))
-	}
-	return r.updates[:count]
+	n := r.traceEnd() - r.Size()
+	return slices.Collect(slices.Chunk(r.memory.Borrow(count*n), n))
 }
 
 // gatherLoad sets w.load.

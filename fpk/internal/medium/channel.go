@@ -20,7 +20,7 @@ func (p *Medium) Channel(l space.Leaf, reach float64) float64 {
 	for _, node := range element.Degree5 {
 		highest = max(highest, conductivity(placed.Map(node.R, node.S)))
 	}
-	x0, y0 := placed.Map(1.0/3, 1.0/3)
+	x0, y0 := placed.Centre()
 	width := math.Inf(1)
 	for radius := reach; radius > placed.Diameter(); radius, width = radius/2, radius/2 {
 		conducting := 0

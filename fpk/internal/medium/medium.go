@@ -83,10 +83,15 @@ func (p *Medium) force(x, y float64) (fx, fy float64, err error) {
 	if p.Force == nil {
 		return 0, 0, nil
 	}
-	if fx, fy = p.Force(x, y); !float.Finite(fx) || !float.Finite(fy) {
-		return 0, 0, fmt.Errorf("%s %w", cmp.Or(p.ForceName, "Problem.Force"), space.Finite(fx, fy, x, y))
+	fx, fy = p.Force(x, y)
+	return fx, fy, p.checkForce(fx, fy, x, y)
+}
+
+func (p *Medium) checkForce(fx, fy, x, y float64) error {
+	if float.Finite(fx) && float.Finite(fy) {
+		return nil
 	}
-	return fx, fy, nil
+	return fmt.Errorf("%s %w", cmp.Or(p.ForceName, "Problem.Force"), space.Finite(fx, fy, x, y))
 }
 
 func (p *Medium) reaction(x, y float64) (float64, error) {

@@ -15,26 +15,37 @@ import (
 // Values evaluates all coefficients but the potential at the nodes of a triangle.
 func (p *Medium) Values(t element.Triangle, c *hybrid.Coefficients) (err error) {
 	c.Tensor = p.Tensor != nil
-	for q, node := range element.Degree8 {
-		x, y := t.Map(node.R, node.S)
-		if c.Kappa[q] = 1; p.Varies() {
-			var r [3]float64
-			if r, c.Kappa[q], err = p.resistance(x, y); err != nil {
-				return err
-			}
-			c.Inverse[0][q], c.Inverse[1][q], c.Inverse[2][q] = r[0], r[1], r[2]
-		}
-		if c.Fx[q], c.Fy[q], err = p.force(x, y); err != nil {
+	var xs, ys [nodes]float64
+	t.Place(element.Degree8, xs[:], ys[:])
+	c.Kappa = ones
+	for q := 0; q < nodes && p.Varies(); q++ {
+		var r [3]float64
+		if r, c.Kappa[q], err = p.resistance(xs[q], ys[q]); err != nil {
 			return err
 		}
-		if p.Reaction != nil {
-			if c.Reaction[q], err = p.reaction(x, y); err != nil {
-				return err
-			}
+		c.Inverse[0][q], c.Inverse[1][q], c.Inverse[2][q] = r[0], r[1], r[2]
+	}
+	if force := p.Force; force == nil {
+		c.Fx, c.Fy = [nodes]float64{}, [nodes]float64{}
+	} else {
+		for q := range nodes {
+			c.Fx[q], c.Fy[q] = force(xs[q], ys[q])
+		}
+	}
+	for q, suspect := 0, !float.Finite(dense.Dot(c.Fx[:], c.Fy[:])); q < nodes && suspect; q++ {
+		if err := p.checkForce(c.Fx[q], c.Fy[q], xs[q], ys[q]); err != nil {
+			return err
+		}
+	}
+	for q := 0; q < nodes && p.Reaction != nil; q++ {
+		if c.Reaction[q], err = p.reaction(xs[q], ys[q]); err != nil {
+			return err
 		}
 	}
 	return nil
 }
+
+var ones = [nodes]float64(slices.Repeat([]float64{1}, nodes))
 
 // Sampler returns the function that evaluates the coefficients on one triangle. It
 // calls them rough if they do not predict what is found in the triangle's corners.
@@ -130,7 +141,7 @@ func (p *Medium) Outflow(edge int) (leak hybrid.Leak, err error) {
 	t, length := space.Triangle(m, m.EdgeTriangles(edge)[0]), space.EdgeLength(m, edge)
 	a, b := m.Point(m.Edge(edge)[0]), m.Point(m.Edge(edge)[1])
 	nx, ny := (b.Y-a.Y)/length, (a.X-b.X)/length
-	if x, y := t.Map(1.0/3, 1.0/3); nx*(x-a.X)+ny*(y-a.Y) > 0 {
+	if x, y := t.Centre(); nx*(x-a.X)+ny*(y-a.Y) > 0 {
 		nx, ny = -nx, -ny
 	}
 	step := p.inside(t)
@@ -158,12 +169,7 @@ func (p *Medium) Outflow(edge int) (leak hybrid.Leak, err error) {
 	return leak, nil
 }
 
-func dot(a, b *[nodes]float64) (sum float64) {
-	for i, v := range a {
-		sum += v * b[i]
-	}
-	return sum
-}
+func dot(a, b *[nodes]float64) float64 { return dense.Dot(a[:], b[:]) }
 
 // Stabilizing returns how often to bisect each triangle so that drift dominates
 // diffusion less within it.

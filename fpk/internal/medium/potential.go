@@ -55,7 +55,7 @@ func (p *Medium) CheckPotential(ctx context.Context, kappa float64) error {
 				if s > 0 {
 					side = sides[1]
 				}
-				x, y = space.Triangle(m, side).Map(1.0/3, 1.0/3)
+				x, y = space.Triangle(m, side).Centre()
 				s = math.Abs(s)
 				return s*x + (1-s)*(a.X+b.X)/2, s*y + (1-s)*(a.Y+b.Y)/2
 			}

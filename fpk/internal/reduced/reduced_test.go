@@ -8,6 +8,7 @@ import (
 
 	"github.com/fpklab/fpklab/fpk/frac"
 	"github.com/fpklab/fpklab/fpk/internal/clock"
+	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/sampling"
 	"github.com/fpklab/fpklab/fpk/internal/vectors"
 )
@@ -29,7 +30,9 @@ func (shift diagonal) Solve(_ context.Context, xs, bs [][]float64, preset bool) 
 	return nil
 }
 
-func (diagonal) Take(n int) []float64 { return slices.Repeat([]float64{math.NaN()}, n) }
+func (diagonal) Memory() *dense.Arena {
+	return &dense.Arena{Free: slices.Repeat([]float64{math.NaN()}, 2*modes)}
+}
 
 func problem(time Time, signal clock.Signal) Problem {
 	return Problem{

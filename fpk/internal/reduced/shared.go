@@ -145,7 +145,7 @@ func (d *shared) start(ctx context.Context) (first [][]float64, err error) {
 // newPoint returns room for one, with any entries in it.
 func (d *shared) newPoint() (point []float64) {
 	if len(d.spare) == 0 {
-		return d.solver.resolvent.Take(d.PointSize)
+		return d.solver.resolvent.Memory().Take(d.PointSize)
 	}
 	point, d.spare = d.spare[0], d.spare[1:]
 	return point

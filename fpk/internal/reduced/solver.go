@@ -14,8 +14,8 @@ type Resolvent interface {
 	// Solve finds the state xs[i] for each load bs[i]. If preset is true, the states
 	// hold the constraints on entry, and are otherwise zero.
 	Solve(ctx context.Context, xs, bs [][]float64, preset bool) error
-	// Take returns room for a long vector, with any entries in it.
-	Take(n int) []float64
+	// Memory is the place for long vectors. Solve may borrow from it.
+	Memory() *dense.Arena
 }
 
 // System is the operator L. A state is u, of length Size, followed by whatever
@@ -40,7 +40,6 @@ type Solver struct {
 	shift     float64
 	resolvent Resolvent
 	unit      []float64 // the state for a uniform load, scaled to a mass of 1
-	rooms     [][]float64
 	Solves    int
 }
 
@@ -66,16 +65,13 @@ func NewSolver(ctx context.Context, sys System, shift float64) (*Solver, error) 
 }
 
 // NewState returns room for a state, with any entries in it.
-func (s *Solver) NewState() []float64 { return s.resolvent.Take(s.StateSize) }
+func (s *Solver) NewState() []float64 { return s.resolvent.Memory().Take(s.StateSize) }
 
-// scratch lends out so many vectors of the length of u.
+// scratch lends out so many vectors of the length of u, until the next solve or new state.
 func (s *Solver) scratch(count int) chan []float64 {
 	lent := make(chan []float64, count)
-	for i := range count {
-		if i == len(s.rooms) {
-			s.rooms = append(s.rooms, s.resolvent.Take(s.Size))
-		}
-		lent <- s.rooms[i]
+	for v := range slices.Chunk(s.resolvent.Memory().Borrow(count*s.Size), s.Size) {
+		lent <- v
 	}
 	return lent
 }

@@ -101,7 +101,7 @@ func (c Cell) Scatter(m *mesh.Mesh, seed int) (rule [21]element.Node) {
 	const points, stride = float64(len(rule)), 13
 	placed := c.On(m)
 	lo, _ := m.Bounds()
-	x, y := placed.Map(1.0/3, 1.0/3)
+	x, y := placed.Centre()
 	size := min(finest*Diameter(m), 2*Extent(m, placed))
 	if m.Dimension() == 1 {
 		y *= Diameter(m)

@@ -23,7 +23,7 @@ func onRefinement(f Function) (g Function, parents []int) {
 	g = New(f.Mesh.Refine(), f.Degree)
 	for t := range g.Mesh.NumTriangles() {
 		shape := Triangle(g.Mesh, t)
-		parent, _ := f.Mesh.LocateStrictly(shape.Map(1.0/3, 1.0/3))
+		parent, _ := f.Mesh.LocateStrictly(shape.Centre())
 		copy(g.On(t), element.Expand(element.Dim(f.Degree), func(r, s float64) float64 {
 			x, y := shape.Map(r, s)
 			return f.Value(parent, x, y) * math.Sqrt(shape.Area())

@@ -35,8 +35,9 @@ func New(m *mesh.Mesh, degree int) Function {
 
 // Triangle returns the map onto triangle t.
 func Triangle(m *mesh.Mesh, t int) element.Triangle {
-	c := m.Corners(t)
-	return element.Through(c[0].X, c[0].Y, c[1].X, c[1].Y, c[2].X, c[2].Y)
+	corners := m.Triangle(t)
+	a, b, c := m.Point(corners[0]), m.Point(corners[1]), m.Point(corners[2])
+	return element.Triangle{X: a.X, Y: a.Y, Xr: b.X - a.X, Yr: b.Y - a.Y, Xs: c.X - a.X, Ys: c.Y - a.Y}
 }
 
 // Diameter returns the diagonal of the mesh's bounding box, or an interval's length.

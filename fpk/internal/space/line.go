@@ -57,7 +57,8 @@ var lineBases = sync.OnceValue(func() (bases [4][]float64) {
 			for t := range 2 {
 				bases[degree] = append(bases[degree], element.Expand(element.Dim(degree), func(r, s float64) float64 {
 					var values [len(bases)]float64
-					x, _ := Triangle(cell, t).Map(r, s)
+					shape := Triangle(cell, t)
+					x, _ := shape.Map(r, s)
 					polynomial.Orthonormal(x, values[:])
 					return values[j] / math.Sqrt2
 				})...)

@@ -89,18 +89,21 @@ func projector(m *mesh.Mesh, degree int, effort Effort, f func(x, y float64) flo
 	return Subdivision{
 		Mesh: m, Search: effort.Search, Tolerance: 1e-5, Depth: 3, Few: 512, Finest: finest, Budget: 1 << 20, Width: n,
 		Examiner: func() func(Cell, []float64) (float64, float64, error) {
-			v := new([Samples]float64)
+			var v, xs, ys [Samples]float64
 			return func(c Cell, dst []float64) (roughness, size float64, err error) {
 				shape := Triangle(m, c.Triangle)
 				placed := shape.Of(c.Part)
-				for q, node := range Probed {
-					x, y := placed.Map(node.R, node.S)
-					if v[q] = f(x, y); !float.Finite(v[q]) {
-						return 0, 0, NotFinite{v[q], x, y}
+				placed.Place(Probed, xs[:], ys[:])
+				for q := range v {
+					v[q] = f(xs[q], ys[q])
+				}
+				if roughness = Roughness(&v); !float.Finite(roughness) {
+					if q := slices.IndexFunc(v[:], func(v float64) bool { return !float.Finite(v) }); q >= 0 {
+						return 0, 0, NotFinite{v[q], xs[q], ys[q]}
 					}
 				}
 				integrate(c, shape.Area(), v[:nodes], dst)
-				return Roughness(v), math.Sqrt(placed.Area()/nodes) * dense.Norm(v[:nodes]), nil
+				return roughness, math.Sqrt(placed.Area()/nodes) * dense.Norm(v[:nodes]), nil
 			}
 		},
 		Settle: func(c Cell, dst []float64) {

@@ -223,8 +223,7 @@ func (s *Sampler) sample(ctx context.Context, t float64, lo, hi int, dst []float
 		xs, ys, values := all[:count], all[count:2*count], all[2*count:]
 		for q, node := range r.rule {
 			for k := range shapes {
-				shape := &shapes[k] // this is Map, which copies what it is given
-				xs[k*nodes+q], ys[k*nodes+q] = shape.X+(node.R*shape.Xr+node.S*shape.Xs), shape.Y+(node.R*shape.Yr+node.S*shape.Ys)
+				xs[k*nodes+q], ys[k*nodes+q] = shapes[k].Map(node.R, node.S)
 			}
 		}
 		evaluate(s.f, t, xs, ys, values)

@@ -71,16 +71,26 @@ func (c *cutter) bisect(p *part) int {
 func (c *cutter) sweep(order []int32, dir int) cut {
 	n, vertices := len(order), c.vertices
 	dir %= len(directions)
-	from, links := least(n), 0
-	for _, e := range order[:from] {
-		links += int(vertices[e].gain[dir])
+	from, middle, central := least(n), n/2, 0
+	for _, e := range order[:middle] {
+		central += int(vertices[e].gain[dir])
 	}
-	best := cut{links, from, n - from}
-	for i, e := range order[from : n-from] {
-		links += int(vertices[e].gain[dir])
-		// The middle is worth at most 9/8 of the ends, so few cuts need comparing.
-		if here := (cut{links, from + i + 1, n - from - i - 1}); 8*links <= 9*best.links && here.better(best) {
-			best = here
+	// Away from the middle, only a cut that is shorter than all before it can be better.
+	best, links, shortest := cut{central, middle, n - middle}, central, central
+	try := func(left int) {
+		if shortest = links; (cut{links, left, n - left}).better(best) {
+			best = cut{links, left, n - left}
+		}
+	}
+	for i, e := range order[middle : n-from] {
+		if links += int(vertices[e].gain[dir]); links < shortest || i == 0 {
+			try(middle + i + 1)
+		}
+	}
+	links, shortest = central, central
+	for i := middle - 1; i >= from; i-- {
+		if links -= int(vertices[order[i]].gain[dir]); links < shortest {
+			try(i)
 		}
 	}
 	return best

@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	leafSize = 8    // parts of at most this many elements, and at most 16, are not cut
+	leafSize = 12   // parts of at most this many elements, and at most 16, are not cut
 	forkSize = 4096 // the halves of a larger part go to different goroutines
 )
 

@@ -36,7 +36,7 @@ func newSymbolic(d *dissection) (*Symbolic, Layout) {
 	root, _ := r.plan(0, n, 0, max(n/12, 1024))
 	parallel.Do(len(r.Parts), 1, func(i, _ int) {
 		t, p := r.stages[0][i], r.Parts[i]
-		t.fronts, t.slots, t.places = make([]front, 0, t.elements), make([]int32, 0, 8*t.elements), make([]int32, 0, 11*t.elements)
+		t.fronts, t.slots, t.places = make([]front, 0, t.elements), make([]int32, 0, 15*t.elements/2), make([]int32, 0, 21*t.elements/2)
 		if r.build(t, p.Lo, p.Hi, r.roots[i]); t.elements == 1 {
 			r.join(t, t.places, nil, p.Lo, p.Hi, p.Hi)
 		}
@@ -46,7 +46,7 @@ func newSymbolic(d *dissection) (*Symbolic, Layout) {
 		}
 	})
 	r.tasks = len(r.Parts)
-	r.finish(root, 0)
+	r.updates = r.finish(root, 0, 0)
 	parallel.Do(len(r.Parts), 1, func(i, _ int) {
 		p := &r.Parts[i]
 		if p.From, p.To = r.stages[0][i].from, r.Slots; i+1 < len(r.Parts) {
@@ -135,23 +135,23 @@ func (r *tree) number(t *task) {
 	}
 }
 
-// finish builds the tasks above the parts, and gives each task its memory.
-func (r *tree) finish(t *task, lo int) {
+// finish builds the tasks above the parts, and gives each task its memory. An update
+// takes the place of those of its children, from the given offset to the end that is returned.
+func (r *tree) finish(t *task, lo, update int) (end int) {
 	if !t.leaf() {
 		left, right := t.children[0], t.children[1]
-		r.finish(left, lo)
-		r.finish(right, lo+left.elements)
+		end = r.finish(right, lo+left.elements, r.finish(left, lo, update))
 		r.join(t, left.outer(), right.outer(), lo, lo+left.elements, lo+t.elements)
 		r.number(t)
 		t.index = r.tasks
 		r.tasks++
 	}
-	t.from, t.lower, t.update = r.Slots, r.lower, r.updates
+	t.from, t.lower, t.update = r.Slots, r.lower, update
 	for _, f := range t.fronts {
 		r.lower += int(f.pivots) * f.nodes()
 		r.upper += int(f.pivots) * int(f.border)
 	}
 	t.upper = r.upper
 	r.Slots += t.pivots + t.border()
-	r.updates += t.border() * t.border()
+	return max(end, update+t.border()*t.border())
 }
