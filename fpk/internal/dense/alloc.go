@@ -1,6 +1,10 @@
 package dense
 
-import "context"
+import (
+	"context"
+	"strings"
+	"unsafe"
+)
 
 // huge is the length from which an array is sure to hold a whole huge page.
 const huge = 1 << 19
@@ -18,6 +22,23 @@ func Make(n int) []float64 {
 	const page = 512
 	for i := 0; i < n; i += page {
 		x[i] = 0
+	}
+	return x
+}
+
+// Raw is Make for an array that may start with any entries. Go clears memory that it
+// uses again on one core, which for a factorisation takes as long as the arithmetic.
+func Raw(n int) []float64 {
+	if n < huge/32 {
+		return make([]float64, n)
+	}
+	// A string's buffer is the only memory that Go hands out as it finds it.
+	var buffer strings.Builder
+	buffer.Grow(8 * n)
+	buffer.WriteByte(0)
+	x := unsafe.Slice((*float64)(unsafe.Pointer(unsafe.StringData(buffer.String()))), n)
+	if n >= huge {
+		adviseHugePages(x)
 	}
 	return x
 }
@@ -44,6 +65,9 @@ type Arena struct {
 	Free []float64 // memory that is used up first
 }
 
+// NewArena starts with at least so many entries, which vectors of length n will use up.
+func NewArena(least, n int) Arena { return Arena{Raw((least + padded(n) - 1) / padded(n) * padded(n))} }
+
 // Take returns a vector with any entries in it.
 func (a *Arena) Take(n int) []float64 {
 	x := a.Borrow(n)
@@ -53,10 +77,10 @@ func (a *Arena) Take(n int) []float64 {
 
 // Borrow is Take for a vector that is used only until the next call of either.
 func (a *Arena) Borrow(n int) []float64 {
-	if step := padded(n); n > len(a.Free) && n < huge/32 {
-		a.Free = make([]float64, n)
+	if n > len(a.Free) && n < huge/32 {
+		a.Free = Raw(n)
 	} else if n > len(a.Free) {
-		a.Free = Make((2*huge + step - 1) / step * step)
+		*a = NewArena(2*huge, n)
 	}
 	return a.Free[:n:n]
 }

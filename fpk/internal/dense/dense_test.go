@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 )
@@ -291,6 +292,22 @@ func TestMakeGivesZeros(t *testing.T) {
 	for _, n := range []int{0, 5, 1<<19 + 3} {
 		if !slices.Equal(Make(n), make([]float64, n)) {
 			t.Errorf("Make(%d) is not %[1]d zeros", n)
+		}
+	}
+}
+
+func TestRawGivesMemoryOfItsOwn(t *testing.T) {
+	var all [][]float64
+	for i, n := range []int{0, 5, huge / 32, huge + 3, huge + 3} {
+		all = append(all, Raw(n))
+		for j := range n {
+			all[i][j] = float64(i)
+		}
+		runtime.GC()
+	}
+	for i, x := range all {
+		if slices.ContainsFunc(x, func(v float64) bool { return v != float64(i) }) {
+			t.Errorf("array %d was overwritten", i)
 		}
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"runtime/debug"
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/clock"
@@ -50,7 +51,8 @@ const (
 
 // Run solves the problem.
 func Run(ctx context.Context, p Problem) (*Result, error) {
-	if p.Size > large { // so that whatever comes next finds the memory of the factors free
+	if p.Size > large { // garbage is not to add to the factors, nor they to whatever comes next
+		debug.FreeOSMemory()
 		defer runtime.GC()
 	}
 	p.Tolerance = cmp.Or(p.Tolerance, Precision)

@@ -74,9 +74,7 @@ func Assemble(ctx context.Context, spec Spec) (o *Operator, err error) {
 	if o.layout, err = layoutFor(ctx, spec); err != nil {
 		return nil, err
 	}
-	if err := o.allocate(ctx, spec.Reacts); err != nil {
-		return nil, err
-	}
+	o.allocate(spec.Reacts)
 	o.findWalls(spec)
 	surveys := slices.Repeat([]Survey{o.Survey}, parallel.Pieces(len(o.batches), grain))
 	rough := make([][]int, len(surveys))
@@ -107,22 +105,17 @@ func Assemble(ctx context.Context, spec Spec) (o *Operator, err error) {
 	return o, err
 }
 
-func (o *Operator) allocate(ctx context.Context, reacts bool) error {
+func (o *Operator) allocate(reacts bool) {
 	e, n := o.Element, len(o.batches)
 	shapes, drift, reaction := n*(1+o.tables.weights), n*e.Flux*o.tables.carried, 0
 	if reacts {
 		reaction = n * e.Scalar * e.Scalar
 	}
-	memory, err := dense.MakeContext(ctx, dense.Width*(shapes+drift+reaction))
-	if err != nil {
-		return err
-	}
-	all := dense.InLanes(memory)
+	all := dense.InLanes(dense.Raw(dense.Width * (shapes + drift + reaction)))
 	o.shapes, o.drift, o.varied = all[:shapes], all[shapes:][:drift], make([][]dense.Lanes, n)
 	if reacts {
 		o.reaction = all[shapes+drift:]
 	}
-	return nil
 }
 
 // build samples the triangles of each batch, and hands their local matrices to keep.

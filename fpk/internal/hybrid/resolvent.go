@@ -33,10 +33,11 @@ type Resolvent struct {
 // u as it is and finds the λ that belongs to it.
 func (o *Operator) Factor(ctx context.Context, s float64) (_ *Resolvent, err error) {
 	e := o.Element
-	r := &Resolvent{Operator: o, shift: s, inner: dense.InLanes(dense.Make(len(o.batches) * dense.Width * e.Scalar * e.Scalar))}
+	r := &Resolvent{Operator: o, shift: s, memory: dense.NewArena(o.Room(e.Edge), o.StateSize())}
+	r.inner = dense.InLanes(dense.Raw(len(o.batches) * dense.Width * e.Scalar * e.Scalar))
 	var singular atomic.Bool
 	borrowed := make([]*workspace, len(o.Parts))
-	r.lu, err = o.Symbolic.Factor(ctx, e.Edge, func(part int) func() []float64 {
+	r.lu, err = o.Symbolic.Factor(ctx, e.Edge, r.memory.Free, func(part int) func() []float64 {
 		w, b, lane, size := newWorkspace(), o.starts[part], 0, 9*e.Edge*e.Edge
 		borrowed[part] = w
 		return func() []float64 {
@@ -59,7 +60,6 @@ func (o *Operator) Factor(ctx context.Context, s float64) (_ *Resolvent, err err
 	for _, w := range borrowed {
 		workspaces.Put(w)
 	}
-	r.memory.Free = r.lu.Spare
 	return r, nil
 }
 
@@ -82,7 +82,9 @@ func (r *Resolvent) condense(b int, w *workspace) (regular bool) {
 	for i := range nl {
 		copy(w.edges[i*nl:][:nl], w.inverse[i*nf:])
 	}
-	if regular = true; !math.IsInf(r.shift, 1) {
+	if regular = true; math.IsInf(r.shift, 1) {
+		clear(r.innerOn(b))
+	} else {
 		r.lift(b, nf, false, w, w.lift[:])
 		if copy(w.full[:nf*nu], w.lift[:]); !r.frozen {
 			dense.Axpy(1, dense.Flat(r.driftOn(b)), dense.Flat(w.full[:]))

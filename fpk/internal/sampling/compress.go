@@ -52,7 +52,7 @@ func (c *compressor) part(when float64) int { return min(int(when*parts), parts-
 // time as a fraction of the run, and a factor by which it may be less accurate.
 func (c *compressor) add(ctx context.Context, count int, sample func(row int, dst []float64) (when, slack float64, err error)) error {
 	if len(c.buffer) < count*c.size {
-		c.buffer = dense.Make(count * c.size)
+		c.buffer = dense.Raw(count * c.size)
 	}
 	norms, when, slack := make([]float64, count), make([]float64, count), make([]float64, count)
 	err := parallel.For(ctx, count, max(1, 64/c.size), func(lo, hi int) (err error) {
@@ -133,7 +133,7 @@ func (c *compressor) absorb(ctx context.Context, x, allowed []float64) error {
 func (c *compressor) extend(direction []float64) {
 	n, rank := c.size, len(c.vectors)
 	if len(c.basis) == rank*n {
-		grown := dense.Make(min(max(4*rank, 4), c.Rank, n) * n)
+		grown := dense.Raw(min(max(4*rank, 4), c.Rank, n) * n)
 		copy(grown, c.basis)
 		c.basis = grown
 		c.vectors = slices.Collect(slices.Chunk(grown[:rank*n], n))

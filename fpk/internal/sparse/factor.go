@@ -18,9 +18,6 @@ const maxBlock = 3
 //
 // its factors are P⁻¹, Q and H = -R P⁻¹, and it hands on the update S + H Q.
 type LU struct {
-	// Spare is memory that the factorisation has no more use for.
-	Spare []float64
-
 	symbolic *Symbolic
 	block    int
 	// Each array is in the order in which Solve reads it.
@@ -46,39 +43,27 @@ type cursor struct{ front, slot, pivot, lower, upper int }
 // or 3) at each node. For each part it asks for a function that returns those of
 // its elements in turn. They are row-major, and unknown i of an element's node k has
 // index k·block + i. A row belongs to an unknown, and a column to an equation.
+// It works in an array of the length that Room gives.
 //
 // Equations are exchanged only within a front's pivots, so a caller whose matrix is
 // far from definite should check residuals. A zero or non-finite pivot gives [ErrSingular].
-func (s *Symbolic) Factor(ctx context.Context, block int, elements func(part int) func() []float64) (*LU, error) {
+func (s *Symbolic) Factor(ctx context.Context, block int, work []float64, elements func(part int) func() []float64) (*LU, error) {
 	if block < 1 || block > maxBlock {
 		return nil, fmt.Errorf("sparse: block size %d is not between 1 and %d", block, maxBlock)
 	}
 	area := block * block
 	const overrun = 4 // entries that the kernels may read past a matrix
-	all, err := dense.MakeContext(ctx, area*s.Entries()+overrun)
-	if err != nil {
-		return nil, err
-	}
+	all := dense.Raw(area*s.Entries() + overrun)
 	lu := &LU{symbolic: s, block: block, lower: all, upper: all[area*s.lower:], runs: make([][]run, s.tasks), scratch: make([][]float64, s.tasks)}
-	rooms, total := make([]int, len(s.stages)), 0
-	for i, stage := range s.stages {
-		for _, t := range stage {
-			rooms[i] = max(rooms[i], t.room(block, len(t.fronts)-1, t.elements))
-		}
-		total = max(total, rooms[i]*parallel.Workers(len(stage)))
-	}
-	if lu.Spare, err = dense.MakeContext(ctx, area*s.updates+total); err != nil {
-		return nil, err
-	}
-	for i, stage := range s.stages {
+	for _, stage := range s.stages {
 		stacks := make(chan []float64, len(stage))
-		for k := range min(len(stage), total/rooms[i]) {
-			stacks <- lu.Spare[area*s.updates+k*rooms[i]:][:rooms[i]]
+		for room, rest := stackRoom(stage, block), work[area*s.updates:]; len(rest) >= room && len(stacks) < parallel.Workers(len(stage)); rest = rest[room:] {
+			stacks <- rest[:room]
 		}
 		err := parallel.For(ctx, len(stage), 1, func(i, _ int) error {
 			t, stack := stage[i], <-stacks
 			defer func() { stacks <- stack }()
-			e := elimination{LU: lu, task: t, cursor: cursor{lower: area * t.lower, upper: area * t.upper}}
+			e := elimination{LU: lu, task: t, updates: work, cursor: cursor{lower: area * t.lower, upper: area * t.upper}}
 			if t.leaf() {
 				e.element = elements(t.index)
 			}
@@ -89,6 +74,22 @@ func (s *Symbolic) Factor(ctx context.Context, block int, elements func(part int
 		}
 	}
 	return lu, ctx.Err()
+}
+
+// Room returns the working memory that Factor needs.
+func (s *Symbolic) Room(block int) int {
+	stacks := 0
+	for _, stage := range s.stages {
+		stacks = max(stacks, stackRoom(stage, block)*parallel.Workers(len(stage)))
+	}
+	return block*block*s.updates + stacks
+}
+
+func stackRoom(stage []*task, block int) (room int) {
+	for _, t := range stage {
+		room = max(room, t.room(block, len(t.fronts)-1, t.elements))
+	}
+	return room
 }
 
 // room returns the stack that front i needs, with so many elements under it.
@@ -125,12 +126,13 @@ func stride(n int) int {
 type elimination struct {
 	*LU
 	task    *task
+	updates []float64
 	element func() []float64
 	cursor  cursor
 	place   int // in task.places
 }
 
-func (e *elimination) updateOf(t *task) []float64 { return e.Spare[e.block*e.block*t.update:] }
+func (e *elimination) updateOf(t *task) []float64 { return e.updates[e.block*e.block*t.update:] }
 
 func (e *elimination) finish(ctx context.Context, stack []float64) error {
 	t := e.task

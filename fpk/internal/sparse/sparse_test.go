@@ -11,6 +11,8 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+
+	"github.com/fpklab/fpklab/fpk/internal/dense"
 )
 
 // system is a sum of element matrices that a test can multiply by.
@@ -57,6 +59,10 @@ func (a analysis) sides(block, count int) (xs [][]float64) {
 	return xs
 }
 
+func (a analysis) work(block int) []float64 {
+	return slices.Repeat([]float64{math.NaN()}, a.Room(block))
+}
+
 // elements gives Factor the matrices, and tells asked of each.
 func (s system) elements(a analysis, asked func(e int)) func(part int) func() []float64 {
 	return func(part int) func() []float64 {
@@ -71,7 +77,7 @@ func (s system) elements(a analysis, asked func(e int)) func(part int) func() []
 
 func (s system) factor(t *testing.T) (analysis, *LU, error) {
 	a := analyze(t, s.Pattern)
-	lu, err := a.Factor(t.Context(), s.block, s.elements(a, func(int) {}))
+	lu, err := a.Factor(t.Context(), s.block, a.work(s.block), s.elements(a, func(int) {}))
 	return a, lu, err
 }
 
@@ -308,7 +314,7 @@ func TestCancelling(t *testing.T) {
 	defer cancel()
 	a := analyze(t, s.Pattern)
 	var late atomic.Int64
-	_, err := a.Factor(ctx, s.block, s.elements(a, func(int) {
+	_, err := a.Factor(ctx, s.block, a.work(s.block), s.elements(a, func(int) {
 		cancel()
 		late.Add(1)
 	}))
@@ -325,7 +331,7 @@ func TestEachElementIsAskedForOnce(t *testing.T) {
 	s := randomSystem(r, rough(r, 50, 50, 0.1).pattern(), 1)
 	calls := make([]int, len(s.Elements))
 	a := analyze(t, s.Pattern)
-	_, err := a.Factor(t.Context(), 1, s.elements(a, func(e int) { calls[e]++ }))
+	_, err := a.Factor(t.Context(), 1, a.work(1), s.elements(a, func(e int) { calls[e]++ }))
 	if err != nil || slices.Min(calls) != 1 || slices.Max(calls) != 1 {
 		t.Errorf("%d to %d calls, error %v", slices.Min(calls), slices.Max(calls), err)
 	}
@@ -347,7 +353,7 @@ func BenchmarkGrid(b *testing.B) {
 			symbolic := analyze(b, p)
 			one := randomSystem(rand.New(rand.NewPCG(1, 1)), grid(1, 1, nil).pattern(), 2)
 			factor := func() *LU {
-				lu, err := symbolic.Factor(b.Context(), 2, one.elements(symbolic, func(int) {}))
+				lu, err := symbolic.Factor(b.Context(), 2, dense.Raw(symbolic.Room(2)), one.elements(symbolic, func(int) {}))
 				if err != nil {
 					b.Fatal(err)
 				}

@@ -58,6 +58,7 @@ func newSymbolic(d *dissection) (*Symbolic, Layout) {
 			}
 		}
 	})
+	slices.SortStableFunc(r.stages[0], func(a, b *task) int { return b.elements - a.elements }) // which evens out the load
 	return r.Symbolic, layout
 }
 
