@@ -87,3 +87,10 @@ func (a *Arena) Borrow(n int) []float64 {
 
 // padded keeps vectors that are read side by side from competing for the same cache lines.
 func padded(n int) int { return (n+7)&^7 | 0b1101000 }
+
+// Carve is Take for n values of a type that has no pointers.
+func Carve[T any](a *Arena, n int) []T {
+	var zero T
+	room := a.Take((n*int(unsafe.Sizeof(zero)) + 7) / 8)
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(room))), n)
+}

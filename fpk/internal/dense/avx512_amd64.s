@@ -38,10 +38,22 @@
 #define ROW2(off, K, B, C0, C1, C2, C3) ADD(off, K, C2)
 #define ROW3(off, K, B, C0, C1, C2, C3) ADD(off, K, C3)
 
+// FETCH asks for the tile of C, which is needed only at the end.
+#define FETCH(off, K, B, C0, C1, C2, C3) \
+	PREFETCHT0 (off+63)(DI) \
+	PREFETCHT0 (off+63)(DI)(R13*1) \
+	PREFETCHT0 (off+63)(CX) \
+	PREFETCHT0 (off+63)(CX)(R13*1)
+
 #define NEXT_ROW ADDQ R13, DI; DECQ DX; JEQ done
 
-#define STRIP(VECTORS, tile, term) \
+#define STRIP(VECTORS, tile, start, term) \
 tile: \
+	CMPQ         k+16(FP), $24 \
+	JLT          start \
+	LEAQ         (DI)(R13*2), CX \
+	VECTORS(FETCH) \
+start: \
 	ROWS(DX, R14) \
 	MOVQ         SI, AX \
 	MOVQ         b+56(FP), BX \
@@ -92,10 +104,10 @@ TEXT ·stripAVX512(SB), NOSPLIT, $0-88
 	JGT          tile3
 	CMPQ         BX, $8
 	JGT          tile2
-	STRIP(VECTORS1, tile1, term1)
-	STRIP(VECTORS2, tile2, term2)
-	STRIP(VECTORS3, tile3, term3)
-	STRIP(VECTORS4, tile4, term4)
+	STRIP(VECTORS1, tile1, start1, term1)
+	STRIP(VECTORS2, tile2, start2, term2)
+	STRIP(VECTORS3, tile3, start3, term3)
+	STRIP(VECTORS4, tile4, start4, term4)
 
 done:
 	VZEROUPPER

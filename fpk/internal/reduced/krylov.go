@@ -23,14 +23,14 @@ import (
 // until the space is complete, which saves a third of the memory.
 type term struct {
 	signal  clock.Signal
-	weight  float64     // the length of the starting vector
-	lift    []float64   // for a Constraint: the state that meets it with no load
-	basis   [][]float64 // v_1 to v_{m+1}
-	states  [][]float64 // R v_1 to R v_m
-	columns [][]float64 // of H
-	cancels [][]entry   // of each u, those that its combination would give with too few digits
-	overlap []float64   // the inner products of v_1 with the later vectors, if they are not zero
-	closed  bool        // the space is invariant, so the small system is exact
+	weight  float64           // the length of the starting vector
+	lift    []float64         // for a Constraint: the state that meets it with no load
+	basis   [][]float64       // v_1 to v_{m+1}
+	states  [][]float64       // R v_1 to R v_m
+	columns [][]float64       // of H
+	swamped [][]vectors.Entry // of each u, as where κ is huge and the flux needs all their digits
+	overlap []float64         // the inner products of v_1 with the later vectors, if they are not zero
+	closed  bool              // the space is invariant, so the small system is exact
 
 	need   float64 // the gap that the space should reach
 	least  int     // the size that the space should reach
@@ -39,11 +39,6 @@ type term struct {
 	path   *path
 	norms  []float64 // of the term at each check
 	gaps   []float64 // its distance there from the solution on a smaller space
-}
-
-type entry struct {
-	index int
-	value float64
 }
 
 func newTerm(start []float64, in clock.Signal) *term {
@@ -61,83 +56,61 @@ func extend(ctx context.Context, s *Solver, terms []*term) error {
 	if err := s.Solve(ctx, xs, bs, false); err != nil {
 		return err
 	}
-	rooms := s.scratch(parallel.Workers(len(terms)))
-	return parallel.For(ctx, len(terms), 1, func(i, _ int) error {
-		v := <-rooms
-		defer func() { rooms <- v }()
-		return terms[i].take(s, xs[i], v)
-	})
+	return parallel.For(ctx, len(terms), 1, func(i, _ int) error { return terms[i].take(s, xs[i]) })
 }
 
-// take adds x, the resolvent of the last basis vector. It works in v.
-func (t *term) take(s *Solver, x, v []float64) error {
+// take adds x, the resolvent of the last basis vector.
+func (t *term) take(s *Solver, x []float64) error {
 	m, conserved := len(t.states), s.Conserved != nil
 	if conserved && m == 0 {
 		s.SetMass(x, s.Mass(t.basis[0])/s.shift)
 	} else {
 		s.SetMass(x, 0)
 	}
-	u := x[:s.Size]
-	parallel.Do(s.Size, vectors.Stretch, func(lo, hi int) { copy(v[lo:hi], u[lo:hi]) })
-	others, column := t.basis, []float64(nil)
-	if conserved {
-		if others, column = t.basis[1:], []float64{0}; m == 0 {
-			column[0] = 1 / s.shift
-			dense.Axpy(-column[0], t.basis[0], v)
-		}
-	}
 	const slack = 1e-13 // the small system is right for any basis; only norms rely on orthogonality
-	along, after := vectors.Remove(others, v, slack)
+	var rest vectors.Rest
+	v := x[:s.Size]
+	switch {
+	case !conserved:
+		rest = vectors.Remove(t.basis, v, slack)
+	case m == 0:
+		rest, _ = vectors.Subtract([]float64{1 / s.shift}, t.basis, v)
+	default:
+		rest = vectors.Remove(t.basis[1:], v, slack)
+		rest.Along = slices.Insert(rest.Along, 0, 0)
+	}
 	if conserved {
 		dense.Axpy(-s.Mass(v)/s.Mass(s.Conserved), s.Conserved, v)
-		after = dense.Norm(v)
+		rest.Norm = dense.Norm(v)
 	}
-	column = append(append(column, along...), after)
+	column := append(rest.Along, rest.Norm)
 	before := dense.Norm(column)
 	if !float.Finite(before) {
 		return sampling.ErrOverflow
 	}
-	t.cancels = append(t.cancels, replace(u, v, after))
-	if conserved {
-		t.overlap = append(t.overlap, dense.Dot(t.basis[0], u))
+	if rest.Norm > 0 {
+		vectors.Divide(v, rest.Norm)
 	}
-	t.closed = after <= 1e-15*before || m+1 == s.Size
-	t.basis, t.states, t.columns = append(t.basis, u), append(t.states, x), append(t.columns, column)
-	t.path = nil
+	if conserved {
+		t.overlap = append(t.overlap, dense.Dot(t.basis[0], v))
+	}
+	t.closed = rest.Norm <= 1e-15*before || m+1 == s.Size
+	t.basis, t.states, t.columns = append(t.basis, v), append(t.states, x), append(t.columns, column)
+	t.swamped, t.path = append(t.swamped, rest.Swamped), nil
 	return nil
-}
-
-// replace overwrites u with its new part v, normalised. It returns the entries of u that
-// are far smaller than those of v, as where κ is huge and the flux needs all their digits.
-func replace(u, v []float64, norm float64) []entry {
-	const loss = 1 << 10
-	pieces := make([][]entry, parallel.Pieces(len(u), vectors.Stretch))
-	parallel.Do(len(u), vectors.Stretch, func(lo, hi int) {
-		u, scale := u[lo:hi], 1/norm
-		if !float.Finite(scale) {
-			scale = 0
-		}
-		for i, rest := range v[lo:hi] {
-			if math.Abs(rest) > loss*math.Abs(u[i]) {
-				pieces[lo/vectors.Stretch] = append(pieces[lo/vectors.Stretch], entry{lo + i, u[i]})
-			}
-			u[i] = scale * rest
-		}
-	})
-	return slices.Concat(pieces...)
 }
 
 // restore gives each state its u again, which uses up the basis.
 func (t *term) restore() {
-	m := len(t.cancels)
+	m := len(t.swamped)
 	weights := make([]float64, m*(m+1))
 	for j, column := range t.columns[:m] {
 		copy(weights[j*(m+1):], column)
 	}
 	vectors.Transform(weights, t.basis)
-	for j, entries := range t.cancels {
+	for j, entries := range t.swamped {
 		for _, e := range entries {
-			t.states[j][e.index] = e.value
+			t.states[j][e.Index] = e.Value
 		}
 	}
 }

@@ -67,15 +67,6 @@ func NewSolver(ctx context.Context, sys System, shift float64) (*Solver, error) 
 // NewState returns room for a state, with any entries in it.
 func (s *Solver) NewState() []float64 { return s.resolvent.Memory().Take(s.StateSize) }
 
-// scratch lends out so many vectors of the length of u, until the next solve or new state.
-func (s *Solver) scratch(count int) chan []float64 {
-	lent := make(chan []float64, count)
-	for v := range slices.Chunk(s.resolvent.Memory().Borrow(count*s.Size), s.Size) {
-		lent <- v
-	}
-	return lent
-}
-
 // Mass returns the conserved quantity.
 func (s *Solver) Mass(x []float64) float64 { return dense.Dot(s.Conserved, x) }
 
@@ -133,6 +124,9 @@ func (s *Solver) Sensitivity(ctx context.Context, rate float64) (float64, error)
 
 // lift completes states that hold constraints, with no load.
 func (s *Solver) lift(ctx context.Context, xs [][]float64) error {
+	if len(xs) == 0 {
+		return nil
+	}
 	masses := make([]float64, len(xs))
 	for i, x := range xs {
 		masses[i] = s.Inflow(x) / s.shift

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/internal/util/float"
 	"github.com/fpklab/fpklab/internal/util/parallel"
 )
@@ -35,6 +36,7 @@ type dissection struct {
 	keys     [][len(directions)]uint32 // how far along each direction an element is
 	order    [len(directions)][]int32  // within each part, its elements by key and then by number
 	scratch  []int32
+	sorting  []uint64
 
 	twins []int32 // for node k of element e, at 3e + k: its index in the other element, or else the same
 
@@ -54,20 +56,31 @@ func newDissection(ctx context.Context, p Pattern) (*dissection, error) {
 	if p.Nodes < 0 || p.Nodes > 3*n || 3*n >= math.MaxInt32 {
 		return nil, fmt.Errorf("sparse: cannot have %d nodes in %d elements", p.Nodes, n)
 	}
+	// One array for all gets huge pages, and is of use again as a whole.
+	const words = 15 // for each element
+	memory := &dense.Arena{Free: dense.Raw(words*n + 2048)}
 	d := &dissection{
 		elements: p.Elements,
-		vertices: make([]vertex, n),
-		keys:     make([][len(directions)]uint32, n),
-		scratch:  make([]int32, n),
-		side:     make([]uint8, n),
-		mark:     make([]int32, n),
-		twins:    make([]int32, 3*n),
-		splits:   make([]int32, n),
+		vertices: dense.Carve[vertex](memory, n),
+		keys:     dense.Carve[[len(directions)]uint32](memory, n),
+		scratch:  dense.Carve[int32](memory, n),
+		twins:    dense.Carve[int32](memory, 3*n),
+		side:     dense.Carve[uint8](memory, n),
+		mark:     dense.Carve[int32](memory, n),
+		splits:   dense.Carve[int32](memory, n),
+		sorting:  dense.Carve[uint64](memory, len(directions)*n),
 	}
+	for dir := range d.order {
+		d.order[dir] = dense.Carve[int32](memory, n)
+	}
+	seen := dense.Carve[int32](memory, p.Nodes)
 	err := parallel.For(ctx, 2, 1, func(job, _ int) error {
 		if job == 0 {
-			return d.link(p.Nodes)
+			clear(seen)
+			clear(d.vertices)
+			return d.link(seen)
 		}
+		clear(d.mark)
 		return d.project(p.Centres)
 	})
 	if err != nil {
@@ -88,10 +101,9 @@ func newDissection(ctx context.Context, p Pattern) (*dissection, error) {
 	})
 }
 
-// link finds the neighbours of every element.
-func (d *dissection) link(nodes int) error {
+// link finds the neighbours of every element. It notes in seen 1 + where each node was first met.
+func (d *dissection) link(seen []int32) error {
 	const twice = -1
-	seen := make([]int32, nodes) // 1 + where the node was first met, as 3·element + k
 	for e, nodes := range d.elements {
 		for k, node := range nodes {
 			if node < 0 || int(node) >= len(seen) {
@@ -153,7 +165,7 @@ func (d *dissection) sort(ctx context.Context) error {
 	const bits, mask = 11, 1<<11 - 1
 	n := len(d.keys)
 	return parallel.For(ctx, len(directions), 2, func(lo, hi int) error {
-		from, to := make([]uint64, n), make([]uint64, n) // a key above its element
+		from, to := d.sorting[lo*n:][:n], d.sorting[(lo+1)*n:][:n] // a key above its element
 		for dir := lo; dir < hi; dir++ {
 			var starts [3][1 << bits]int32
 			for e := range d.keys {
@@ -180,11 +192,10 @@ func (d *dissection) sort(ctx context.Context) error {
 				}
 				from, to = to, from
 			}
-			order := make([]int32, n)
+			order := d.order[dir]
 			for i, v := range from {
 				order[i] = int32(v)
 			}
-			d.order[dir] = order
 		}
 		return nil
 	})

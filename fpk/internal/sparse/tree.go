@@ -3,6 +3,7 @@ package sparse
 import (
 	"slices"
 
+	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
@@ -34,9 +35,14 @@ func newSymbolic(d *dissection) (*Symbolic, Layout) {
 	})
 	// The limit does not depend on the cores, since it decides the order of some sums.
 	root, _ := r.plan(0, n, 0, max(n/12, 1024))
+	// This is enough for the usual mesh, whose fronts have 7 border nodes on average.
+	memory := &dense.Arena{Free: dense.Raw(21*n/2 + 512*len(r.Parts))}
+	for _, t := range r.stages[0] {
+		t.fronts = dense.Carve[front](memory, t.elements)[:0]
+		t.slots, t.places = dense.Carve[int32](memory, 15*t.elements/2)[:0], dense.Carve[int32](memory, 21*t.elements/2)[:0]
+	}
 	parallel.Do(len(r.Parts), 1, func(i, _ int) {
 		t, p := r.stages[0][i], r.Parts[i]
-		t.fronts, t.slots, t.places = make([]front, 0, t.elements), make([]int32, 0, 15*t.elements/2), make([]int32, 0, 21*t.elements/2)
 		if r.build(t, p.Lo, p.Hi, r.roots[i]); t.elements == 1 {
 			r.join(t, t.places, nil, p.Lo, p.Hi, p.Hi)
 		}

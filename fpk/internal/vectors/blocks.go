@@ -89,7 +89,7 @@ func Extend(basis, fresh [][]float64, novel float64) [][]float64 {
 		AddCombinations(-1, Products(fresh, basis), basis, fresh)
 		var kept [][]float64
 		for i, v := range fresh {
-			if _, rest := Remove(kept, v, 1e-15); rest > least[i] {
+			if rest := Remove(kept, v, 1e-15).Norm; rest > least[i] {
 				Divide(v, rest)
 				kept = append(kept, v)
 			}

@@ -3,6 +3,7 @@ package vectors
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
@@ -23,15 +24,29 @@ func Combine(scale float64, weights []float64, vectors [][]float64, dst []float6
 	})
 }
 
-// dotsAfter takes a combination of the vectors from x, unless the weights are nil,
-// and returns the inner products of what is left with them, and its length. Each
-// stretch of the vectors is then read from memory only once.
-func dotsAfter(weights []float64, vectors [][]float64, x []float64) (dots []float64, norm float64) {
+// Entry is one of a vector.
+type Entry struct {
+	Index int
+	Value float64
+}
+
+// Rest is what is left of a vector when a combination of others is taken from it.
+type Rest struct {
+	Along []float64 // the weights of the combination
+	Norm  float64
+	// Swamped has the entries that were so much smaller than those of the rest that
+	// adding the combination again would give them with too few digits.
+	Swamped []Entry
+}
+
+// Subtract takes a combination of the vectors from x, and returns the inner products of
+// the rest with them. Each stretch of the vectors is read from memory only once.
+func Subtract(weights []float64, vectors [][]float64, x []float64) (r Rest, dots []float64) {
 	n, count := len(vectors), parallel.Pieces(len(x), Stretch)
-	pieces, norms := make([]float64, (count+1)*n), make([]float64, count)
+	pieces, norms, swamped := make([]float64, (count+1)*n), make([]float64, count), make([][]Entry, count)
 	parallel.Do(len(x), Stretch, func(lo, hi int) {
-		for i, weight := range weights {
-			dense.Axpy(-weight, vectors[i][lo:hi], x[lo:hi])
+		for from := lo; from < hi && weights != nil; from += tile {
+			swamped[lo/Stretch] = subtractTile(weights, vectors, x, from, min(from+tile, hi), swamped[lo/Stretch])
 		}
 		for i, v := range slices.Backward(vectors) {
 			pieces[(lo/Stretch+1)*n+i] = dense.Dot(x[lo:hi], v[lo:hi])
@@ -41,30 +56,44 @@ func dotsAfter(weights []float64, vectors [][]float64, x []float64) (dots []floa
 	for i := n; i < len(pieces); i += n {
 		dense.Axpy(1, pieces[i:i+n], pieces[:n])
 	}
-	return pieces[:n:n], dense.Norm(norms)
+	return Rest{weights, dense.Norm(norms), slices.Concat(swamped...)}, pieces[:n:n]
 }
 
-// Remove takes from x its part along the orthonormal vectors, and returns the
-// coordinates of that part and the length of the rest. A second pass removes the
-// round-off of the first, if that is more than the fraction slack of the rest.
-func Remove(vectors [][]float64, x []float64, slack float64) (along []float64, rest float64) {
-	along, _ = dotsAfter(nil, vectors, x)
-	again, rest := dotsAfter(along, vectors, x)
-	if left := dense.Norm(again); left > slack*rest {
-		Combine(-1, again, vectors, x)
-		dense.Axpy(1, again, along)
-		if left > 1e-8*rest {
-			rest = dense.Norm(x)
+func subtractTile(weights []float64, vectors [][]float64, x []float64, lo, hi int, swamped []Entry) []Entry {
+	const loss = 1 << 10
+	var room [tile]float64
+	before, x := room[:copy(room[:], x[lo:hi])], x[lo:hi]
+	for i, weight := range weights {
+		dense.Axpy(-weight, vectors[i][lo:hi], x)
+	}
+	for i, v := range before {
+		if math.Abs(x[i]) > loss*math.Abs(v) {
+			swamped = append(swamped, Entry{lo + i, v})
 		}
 	}
-	return along, rest
+	return swamped
+}
+
+// Remove takes from x its part along the orthonormal vectors. A second pass removes the
+// round-off of the first, if that is more than the fraction slack of the rest.
+func Remove(vectors [][]float64, x []float64, slack float64) Rest {
+	r, along := Subtract(nil, vectors, x)
+	if len(vectors) == 0 {
+		return r
+	}
+	r, again := Subtract(along, vectors, x)
+	if left := dense.Norm(again); left > slack*r.Norm {
+		Combine(-1, again, vectors, x)
+		dense.Axpy(1, again, r.Along)
+		if left > 1e-8*r.Norm {
+			r.Norm = dense.Norm(x)
+		}
+	}
+	return r
 }
 
 // Orthogonalize is Remove with no slack, and returns the coordinates.
-func Orthogonalize(vectors [][]float64, x []float64) []float64 {
-	along, _ := Remove(vectors, x, 0)
-	return along
-}
+func Orthogonalize(vectors [][]float64, x []float64) []float64 { return Remove(vectors, x, 0).Along }
 
 // Normalize scales x to length 1, unless it is zero, and returns its old length.
 func Normalize(x []float64) float64 {

@@ -49,7 +49,7 @@ func TestSelfDifferencesAreFound(t *testing.T) {
 func TestNothingIsSubtractedFromItself(t *testing.T) {
 	files, read := token.NewFileSet(), 0
 	for _, dir := range []string{"fpk", "plotting", "internal"} {
-		err := filepath.WalkDir(filepath.Join("..", "..", dir), func(path string, _ fs.DirEntry, err error) error {
+		err := filepath.WalkDir(filepath.Join("..", "..", "..", dir), func(path string, _ fs.DirEntry, err error) error {
 			if err != nil || !strings.HasSuffix(path, ".go") {
 				return err
 			}

@@ -57,9 +57,10 @@ func (c Check) meaning() string {
 // decisive describes the finding on which the verdict rests: of those with that
 // verdict, the one that goes furthest into its tolerance, or beyond.
 func (c Check) decisive() string {
+	const tie = 1e-6 // of two that differ by round-off, the first is chosen
 	var chosen *Finding
 	for _, f := range c.Findings {
-		if !f.Misprint && f.Verdict == c.Verdict() && (chosen == nil || f.strain() > chosen.strain()) {
+		if !f.Misprint && f.Verdict == c.Verdict() && (chosen == nil || f.strain() > chosen.strain()+tie) {
 			chosen = &f
 		}
 	}
