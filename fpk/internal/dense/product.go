@@ -76,7 +76,7 @@ func product(m, n, k int, alpha float64, a []float64, down, across int, b []floa
 		return
 	}
 	var pack *packing
-	if useAVX2 && m >= 48 && n >= 48 && k >= 32 {
+	if useAVX2 && m >= 48 && n >= 48 && k >= 32 && (!useAVX512 || ldb%128 == 0) {
 		select {
 		case pack = <-spare:
 		default:
