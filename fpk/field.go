@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fpklab/fpklab/fpk/internal/dense"
 	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/fpk/mesh"
 )
@@ -132,6 +133,26 @@ func (f Field) Sub(g Field) Field { return Field{f: combine(1, f.f, -1, g.f)} }
 
 // Scale returns c f.
 func (f Field) Scale(c float64) Field { return Field{combine(c, f.f, 0, f.f), f.doubts} }
+
+// Combination returns Σ weights[k] fields[k]. It panics unless there is a weight
+// for each field, and all have the same mesh.
+func Combination(weights []float64, fields []Field) Field {
+	if len(weights) != len(fields) {
+		panic(fmt.Sprintf("fpk: there are %d weights for %d fields", len(weights), len(fields)))
+	}
+	var sum space.Function
+	for k, f := range fields {
+		switch {
+		case k == 0:
+			sum = f.Scale(weights[k]).f
+		case f.f.Mesh == sum.Mesh && f.f.Degree == sum.Degree:
+			dense.Axpy(weights[k], f.f.Coefficients, sum.Coefficients)
+		default:
+			sum = combine(1, sum, weights[k], f.f)
+		}
+	}
+	return Field{f: sum}
+}
 
 func combine(a float64, f space.Function, b float64, g space.Function) space.Function {
 	switch {

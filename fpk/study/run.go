@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/fpklab/fpklab/fpk"
+	"github.com/fpklab/fpklab/fpk/internal/discrete"
 	"github.com/fpklab/fpklab/fpk/internal/space"
 	"github.com/fpklab/fpklab/internal/util/parallel"
 	"golang.org/x/sync/semaphore"
@@ -19,7 +20,8 @@ import (
 type run struct {
 	problem  fpk.Problem
 	method   fpk.Method
-	fallback fpk.Scheme // if it has steps, it replaces a time scheme that fails
+	fallback fpk.Scheme      // if it has steps, it replaces a time scheme that fails
+	shelf    *discrete.Shelf // shared with the runs that differ only in time
 	solved   bool
 	final    fpk.State
 	warnings []string
@@ -28,7 +30,13 @@ type run struct {
 // run returns the one run of v's problem by that method.
 func (v variant) run(method fpk.Method) *run {
 	if v.runs[method] == nil {
-		v.runs[method] = &run{problem: v.problem, method: method}
+		r := &run{problem: v.problem, method: method, shelf: new(discrete.Shelf)}
+		for other, known := range v.runs {
+			if other.Time = method.Time; other == method {
+				r.shelf = known.shelf
+			}
+		}
+		v.runs[method] = r
 	}
 	return v.runs[method]
 }
@@ -77,7 +85,7 @@ func (r *run) solve(ctx context.Context) error {
 	defer memory.Release(size)
 	solve := func(m fpk.Method) (*fpk.Solution, error) {
 		m.SkipEstimate = true // the study measures the errors itself
-		return fpk.SolveContext(ctx, r.problem, m)
+		return fpk.SolveContext(r.shelf.On(ctx), r.problem, m)
 	}
 	solution, err := solve(r.method)
 	if err != nil && r.fallback.Steps() > 0 && ctx.Err() == nil {

@@ -5,7 +5,6 @@ import (
 	"math/cmplx"
 	"slices"
 	"sync"
-	"sync/atomic"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 )
@@ -39,16 +38,27 @@ type tables struct {
 // Window is the usual earliest time, as a fraction of T, for which a run is right.
 const Window = 1.0 / 1024
 
-// latest serves the next run too if it can, as in a study or an estimate.
-var latest atomic.Pointer[tables]
+// recentTables serve the next runs too if they can, as in a study or an estimate.
+var recentTables struct {
+	sync.Mutex
+	all []*tables // the latest first
+}
 
 // NewContinuum returns the method for a run up to end.
 func NewContinuum(symbol Symbol, end, earliest float64) *Continuum {
-	t := latest.Load()
-	if t == nil || t.End != end || t.Symbol.Cutoff != symbol.Cutoff || t.Symbol.Decay != symbol.Decay || !slices.Equal(t.Symbol.Powers, symbol.Powers) {
-		t = newTables(symbol, end)
-		latest.Store(t)
+	const kept = 8 // of a few megabytes each
+	r := &recentTables
+	r.Lock()
+	defer r.Unlock()
+	i := slices.IndexFunc(r.all, func(t *tables) bool {
+		return t.End == end && t.Symbol.Cutoff == symbol.Cutoff && t.Symbol.Decay == symbol.Decay && slices.Equal(t.Symbol.Powers, symbol.Powers)
+	})
+	if i < 0 {
+		r.all = append(r.all[:min(len(r.all), kept-1)], newTables(symbol, end))
+		i = len(r.all) - 1
 	}
+	t := r.all[i]
+	r.all = slices.Insert(slices.Delete(r.all, i, i+1), 0, t)
 	return &Continuum{t, earliest}
 }
 
@@ -127,7 +137,7 @@ func (c *Continuum) Local(s Span) *Local { return c.levels[s.Level]() }
 func (c *tables) newLocal(level int) *Local {
 	const size = Degree * Degree
 	length, n := math.Ldexp(1, -level), len(c.rates)
-	l := &Local{Scale: 1, moments: make([]float64, 0, (n+1)*Degree), recall: make([]float64, (n+1)*Degree), fading: make([]float64, n+1)}
+	l := &Local{Scale: 1, moments: make([]float64, 0, (n+1)*Degree), recall: dense.Make((n + 1) * Degree), fading: make([]float64, n+1)}
 	var pulled, supplied [products]float64 // the Legendre coefficients of the two kernels
 	var own [products]float64
 	for i, rate := range c.rates {

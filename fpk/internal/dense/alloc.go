@@ -77,7 +77,7 @@ func (a *Arena) Take(n int) []float64 {
 
 // Borrow is Take for a vector that is used only until the next call of either.
 func (a *Arena) Borrow(n int) []float64 {
-	if n > len(a.Free) && n < huge/32 {
+	if n > len(a.Free) && n < huge/8 {
 		a.Free = Raw(n)
 	} else if n > len(a.Free) {
 		*a = NewArena(2*huge, n)

@@ -43,7 +43,9 @@ func (d *System) projectInitial(ctx context.Context) error {
 }
 
 func (d *System) project(ctx context.Context, name string, f func(x, y float64) float64) (space.Projection, error) {
-	p, err := space.Project(ctx, d.Method.Mesh, d.Method.Element.Degree, d.Care.Effort(), f)
+	p, err := projectOnce(ctx, name, func() (space.Projection, error) {
+		return space.Project(ctx, d.Method.Mesh, d.Method.Element.Degree, d.Care.Effort(), f)
+	})
 	if err != nil {
 		return p, space.Named(name, err)
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/fpklab/fpklab/fpk/internal/clock"
 	"github.com/fpklab/fpklab/fpk/internal/dense"
@@ -27,7 +28,9 @@ func (c continuous) solve(ctx context.Context, s *small, in clock.Signal, weight
 	if in.Kind == clock.Initial {
 		in.Spans, in.Values = []clock.Span{{}}, make([]float64, clock.Degree)
 	}
-	pieces, err := newMarch(c.Continuum, s, in.Kind, weight).run(ctx, in, tolerance/4)
+	m := newMarch(c.Continuum, s, in.Kind, weight)
+	defer sparePencils.Put(m.pencils)
+	pieces, err := m.run(ctx, in, tolerance/4)
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +55,7 @@ type march struct {
 	weight float64
 
 	past, supplied *clock.Past // of H y - G, and of a signal that is a rate
-	pencils        [clock.Degree]pencil
+	pencils        *[clock.Degree]pencil
 	factored       int // the level of the spans that the pencils serve
 
 	signal, lift, g [clock.Degree]float64 // on the span tried last; g is G, if the term is lifted
@@ -61,13 +64,15 @@ type march struct {
 	column          []complex128
 }
 
+var sparePencils = sync.Pool{New: func() any { return new([clock.Degree]pencil) }}
+
 func newMarch(c *clock.Continuum, s *small, kind clock.Kind, weight float64) *march {
 	n := clock.Degree * s.size
 	return &march{
 		Continuum: c, system: s, kind: kind, weight: weight, past: c.NewPast(s.size), supplied: c.NewPast(1),
 		load: make([]float64, n), y: make([]float64, n), w: make([]float64, n),
 		rotated: make([]float64, 2*n), hys: make([]float64, 2*n), column: make([]complex128, s.size),
-		factored: -1,
+		pencils: sparePencils.Get().(*[clock.Degree]pencil), factored: -1,
 	}
 }
 
@@ -81,7 +86,7 @@ func (m *march) run(ctx context.Context, in clock.Signal, tolerance float64) (cl
 		noise      = 1e-13 // relative to G, which the solution may cancel
 	)
 	size := m.system.size
-	p := clock.Piecewise{Width: size + 1}
+	p := clock.Piecewise{Width: size + 1, Coefficients: make([]float64, 0, (firstLevel+4+len(in.Spans))*clock.Degree*(size+1))}
 	s, largest, tries := clock.Span{Level: firstLevel}, 0.0, 0
 	for i, outer := range in.Spans {
 		for s.Start < outer.End() {

@@ -3,6 +3,7 @@ package reduced
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 )
@@ -30,30 +31,43 @@ type pencil struct {
 
 func (s *small) factor(z complex128, p *pencil) {
 	m := s.size
-	if p.size != m {
-		*p = pencil{m, make([]complex128, m*m), make([]bool, m)}
-	}
-	for i := range m {
-		for j := max(i-1, 0); j < m; j++ {
-			p.u[i*m+j] = complex(real(z)*s.h[i*m+j]+s.a[i*m+j], imag(z)*s.h[i*m+j])
-		}
+	*p = pencil{m, slices.Grow(p.u[:0], m*m)[:m*m], slices.Grow(p.swapped[:0], m)[:m]}
+	re, im := real(z), imag(z)
+	for j, h := range s.h[:m] {
+		p.u[j] = complex(re*h+s.a[j], im*h)
 	}
 	size := func(z complex128) float64 { return math.Abs(real(z)) + math.Abs(imag(z)) }
-	for k := range m - 1 {
-		row, next := p.u[k*m+k:(k+1)*m], p.u[(k+1)*m+k:(k+2)*m]
-		p.swapped[k] = size(next[0]) > size(row[0]) && !(k == 0 && s.conserved)
+	for k := range m - 1 { // each row is made as it is eliminated
+		at := (k+1)*m + k
+		pivot, below := p.u[at-m], complex(re*s.h[at]+s.a[at], im*s.h[at])
+		if p.swapped[k] = size(below) > size(pivot) && !(k == 0 && s.conserved); p.swapped[k] {
+			pivot, below = below, pivot
+		}
+		p.u[at-m] = reciprocal(pivot)
+		l := below * p.u[at-m]
+		p.u[at] = l
+		row := p.u[at-m+1 : (k+1)*m]
+		next, hs, as := p.u[at+1:][:len(row)], s.h[at+1:][:len(row)], s.a[at+1:][:len(row)]
 		if p.swapped[k] {
-			for j := range row {
-				row[j], next[j] = next[j], row[j]
+			for j, h := range hs {
+				v := complex(re*h+as[j], im*h)
+				row[j], next[j] = v, row[j]-l*v
+			}
+		} else {
+			for j, h := range hs {
+				next[j] = complex(re*h+as[j], im*h) - l*row[j]
 			}
 		}
-		row[0] = 1 / row[0]
-		next[0] *= row[0]
-		for j := 1; j < len(row); j++ {
-			next[j] -= next[0] * row[j]
-		}
 	}
-	p.u[m*m-1] = 1 / p.u[m*m-1]
+	p.u[m*m-1] = reciprocal(p.u[m*m-1])
+}
+
+// reciprocal is 1/z, which Go finds by a call.
+func reciprocal(z complex128) complex128 {
+	if square := real(z)*real(z) + imag(z)*imag(z); square > 1e-290 && square < 1e290 {
+		return complex(real(z)/square, -imag(z)/square)
+	}
+	return 1 / z
 }
 
 func (p *pencil) solve(x []complex128) {
@@ -65,11 +79,13 @@ func (p *pencil) solve(x []complex128) {
 		x[k+1] -= p.u[(k+1)*m+k] * x[k]
 	}
 	for k := m - 1; k >= 0; k-- {
-		row, sum := p.u[k*m:(k+1)*m], x[k]
-		for j := k + 1; j < m; j++ {
-			sum -= row[j] * x[j]
+		// The entry that was found last comes last, so that the rows overlap in the processor.
+		row, sum := p.u[k*m+k+1:(k+1)*m], x[k]
+		known := x[k+1:][:len(row)]
+		for j := len(row) - 1; j >= 0; j-- {
+			sum -= row[j] * known[j]
 		}
-		x[k] = sum * row[k]
+		x[k] = sum * p.u[k*m+k]
 	}
 }
 
@@ -112,9 +128,8 @@ func (s *small) stepMaps(z, constant float64) []float64 {
 }
 
 // transform returns the coordinates of (z + L)⁻¹ v_1 on size+1 basis vectors.
-func (s *small) transform(z complex128) []complex128 {
-	var p pencil
-	s.factor(z, &p)
+func (s *small) transform(z complex128, p *pencil) []complex128 {
+	s.factor(z, p)
 	y, w := make([]complex128, s.size), make([]complex128, s.size+1)
 	y[0] = 1
 	p.solve(y)
@@ -125,9 +140,10 @@ func (s *small) transform(z complex128) []complex128 {
 // gap returns the largest relative difference between the Laplace transforms of
 // two approximations of a term. It costs nothing that grows with the steps.
 func gap(fine, coarse *small, points []complex128) float64 {
+	var p pencil
 	worst := 0.0
 	for _, z := range points {
-		w, v := fine.transform(z), coarse.transform(z)
+		w, v := fine.transform(z, &p), coarse.transform(z, &p)
 		var norm, difference float64
 		for i, x := range w {
 			norm = math.Hypot(norm, cmplx.Abs(x))

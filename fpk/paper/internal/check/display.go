@@ -60,7 +60,7 @@ func (c Check) decisive() string {
 	const tie = 1e-6 // of two that differ by round-off, the first is chosen
 	var chosen *Finding
 	for _, f := range c.Findings {
-		if !f.Misprint && f.Verdict == c.Verdict() && (chosen == nil || f.strain() > chosen.strain()+tie) {
+		if !f.Misprint && f.Verdict == c.Verdict() && (chosen == nil || f.strain() > chosen.strain()+tie*math.Abs(chosen.strain())) {
 			chosen = &f
 		}
 	}

@@ -69,18 +69,14 @@ func (d *dataCase) condense(cells int) (driftField, error) {
 		direction := next.Coefficients()
 		along := mapped(rest, func(f fpk.Field) float64 { return floats.Dot(direction, f.Coefficients()) })
 		for j := range rest {
-			rest[j] = rest[j].Sub(next.Scale(along[j]))
+			rest[j] = fpk.Combination([]float64{1, -along[j]}, []fpk.Field{rest[j], next})
 		}
 		basis, weights = append(basis, next), append(weights, along)
 	}
 
 	return func(s float64) (fpk.Field, error) {
 		lagrange := chebyshevLagrange(nodes, math.Log((s+shift*(1-s/latest))/latest))
-		sum := basis[0].Scale(floats.Dot(lagrange, weights[0]))
-		for k := 1; k < len(basis); k++ {
-			sum = sum.Add(basis[k].Scale(floats.Dot(lagrange, weights[k])))
-		}
-		return sum, nil
+		return fpk.Combination(mapped(weights, func(w []float64) float64 { return floats.Dot(lagrange, w) }), basis), nil
 	}, nil
 }
 
