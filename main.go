@@ -133,7 +133,12 @@ func parse(ctx context.Context, args []string, stdout, stderr io.Writer) (func()
 		flags.BoolVar(&o.Times, "times", false, "")
 		action = withLab(func(l *lab.Lab) error { return l.Run(ctx, stdout, operands, o) })
 	case "paper":
-		action = func() error { return paper.Report(ctx, stdout) }
+		action = func() error {
+			if os.Getenv("GOGC") == "" { // the checks keep much, and fresh memory costs more than collecting
+				defer debug.SetGCPercent(debug.SetGCPercent(50))
+			}
+			return paper.Report(ctx, stdout)
+		}
 	case "install":
 		dir := flags.String("dir", "", "")
 		action = withLab(func(l *lab.Lab) error { return l.Install(ctx, *dir) })

@@ -5,6 +5,7 @@ import (
 	"math/cmplx"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
 )
@@ -129,6 +130,9 @@ type Local struct {
 	moments []float64 // of each rate times the length
 	recall  []float64 // what a unit average takes from ψ(∂t)
 	fading  []float64 // of an average over the span
+	faded   int       // the rates, from the first, for which that is 0
+
+	links [MaxLevel + 1]atomic.Pointer[matrix] // see after
 }
 
 // Local returns the method on a span.
@@ -152,6 +156,9 @@ func (c *tables) newLocal(level int) *Local {
 		dense.Axpy(c.weights[i]/rate, m[:], supplied[:])
 		dense.Axpy(c.pulls[i]/x, m[:Degree], l.recall[i*Degree:])
 		l.moments, l.fading[i] = append(l.moments, m[:Degree]...), fade(x)
+	}
+	for l.faded < n && l.fading[l.faded] == 0 {
+		l.faded++
 	}
 	l.moments = append(l.moments, roots[:Degree]...)
 	dense.Axpy(c.slope/length, roots[:Degree], l.recall[n*Degree:])

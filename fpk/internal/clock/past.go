@@ -26,16 +26,37 @@ type Past struct {
 	*Continuum
 	width    int
 	averages []float64
+
+	// Under the first rates, which are the fastest, all but the last span has faded.
+	// A wide Past keeps that span in place of their averages.
+	faded, level int
+	last         []float64
 }
 
 // NewPast returns the past of a vector that has been zero.
 func (c *Continuum) NewPast(width int) *Past {
-	return &Past{c, width, make([]float64, (len(c.rates)+1)*width)}
+	return &Past{Continuum: c, width: width, averages: make([]float64, (len(c.rates)+1)*width)}
 }
 
 // AddTo adds to dst what the past takes from ψ(∂t) of the vector on the next span.
 func (p *Past) AddTo(s Span, dst []float64) {
-	dense.TMulAdd(Degree, p.width, len(p.rates)+1, 1, p.Local(s).recall, Degree, p.averages, p.width, dst, p.width)
+	l, w := p.Local(s), p.width
+	dense.TMulAdd(Degree, w, len(p.rates)+1-p.faded, 1, l.recall[p.faded*Degree:], Degree, p.averages[p.faded*w:], w, dst, w)
+	if p.faded > 0 {
+		dense.MulAdd(Degree, w, Degree, 1, l.after(p.level, p.levels[p.level]())[:], Degree, p.last, w, dst, w)
+	}
+}
+
+// after returns the matrix that takes the last span, of the given level, to what its
+// faded rates take from ψ(∂t) on this one.
+func (l *Local) after(level int, last *Local) *matrix {
+	m := l.links[level].Load()
+	if m == nil {
+		m = new(matrix)
+		dense.TMulAdd(Degree, Degree, last.faded, 1, l.recall, Degree, last.moments, Degree, m[:], Degree)
+		l.links[level].Store(m)
+	}
+	return m
 }
 
 // CaputoSource adds to f the source that stands for a supply at the given rate on
@@ -54,14 +75,24 @@ func (p *Past) Push(s Span, coefficients []float64) {
 	for k := 1; k < Degree; k += 2 { // memory looks back from the end of the span
 		scale(-1, coefficients[k*w:][:w])
 	}
-	for i, fading := range l.fading {
-		if fading == 0 {
+	faded := l.faded
+	if w == 1 {
+		faded = 0
+	}
+	if faded < p.faded { // these outlast the new span, and need their averages again
+		again := p.averages[faded*w : p.faded*w]
+		clear(again)
+		dense.MulAdd(p.faded-faded, w, Degree, 1, p.levels[p.level]().moments[faded*Degree:], Degree, p.last, w, again, w)
+	}
+	for i := faded; i < len(l.fading); i++ {
+		if fading := l.fading[i]; fading == 0 {
 			clear(p.averages[i*w:][:w])
 		} else if fading < 1 {
 			scale(fading, p.averages[i*w:][:w])
 		}
 	}
-	dense.MulAdd(len(l.fading), w, Degree, 1, l.moments, Degree, coefficients, w, p.averages, w)
+	dense.MulAdd(len(l.fading)-faded, w, Degree, 1, l.moments[faded*Degree:], Degree, coefficients, w, p.averages[faded*w:], w)
+	p.faded, p.level, p.last = faded, s.Level, append(p.last[:0], coefficients[:Degree*w]...)
 }
 
 // Physical takes a scalar Caputo source or flux, and adds the rate or current
