@@ -66,12 +66,12 @@ type Arena struct {
 }
 
 // NewArena starts with at least so many entries, which vectors of length n will use up.
-func NewArena(least, n int) Arena { return Arena{Raw((least + padded(n) - 1) / padded(n) * padded(n))} }
+func NewArena(least, n int) Arena { return Arena{Raw((least + Padded(n) - 1) / Padded(n) * Padded(n))} }
 
 // Take returns a vector with any entries in it.
 func (a *Arena) Take(n int) []float64 {
 	x := a.Borrow(n)
-	a.Free = a.Free[min(padded(n), len(a.Free)):]
+	a.Free = a.Free[min(Padded(n), len(a.Free)):]
 	return x
 }
 
@@ -85,8 +85,14 @@ func (a *Arena) Borrow(n int) []float64 {
 	return a.Free[:n:n]
 }
 
-// padded keeps vectors that are read side by side from competing for the same cache lines.
-func padded(n int) int { return (n+7)&^7 | 0b1101000 }
+// Padded returns the distance at which long vectors that are read side by side do not
+// compete for the same cache lines.
+func Padded(n int) int {
+	if n < 4096 {
+		return n
+	}
+	return (n+7)&^7 | 0b1101000
+}
 
 // Carve is Take for n values of a type that has no pointers.
 func Carve[T any](a *Arena, n int) []T {

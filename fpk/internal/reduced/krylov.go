@@ -107,7 +107,7 @@ func (t *term) restore() {
 	for j, column := range t.columns[:m] {
 		copy(weights[j*(m+1):], column)
 	}
-	vectors.Transform(weights, t.basis)
+	vectors.Combinations(weights, t.basis, t.basis[1:])
 	for j, entries := range t.swamped {
 		for _, e := range entries {
 			t.states[j][e.Index] = e.Value

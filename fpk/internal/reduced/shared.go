@@ -163,12 +163,11 @@ func (d *shared) add(state []float64) {
 
 // extend adds the points to the basis, as far as they are new.
 func (d *shared) extend(ctx context.Context, points [][]float64) error {
-	const novel = 1e-13 // of a point's length
 	old := len(d.basis)
 	if slices.ContainsFunc(points, func(v []float64) bool { return !float.Finite(dense.Norm(v)) }) {
 		return sampling.ErrOverflow
 	}
-	d.basis = vectors.Extend(d.basis, points, novel)
+	d.basis = vectors.Extend(d.basis, points)
 	fresh, each := d.basis[old:], 1+len(d.shapes)
 	count := len(d.images) + each*len(fresh)
 	if len(fresh) == 0 || len(d.basis) > d.MaxBasis || count > d.Budget || d.checkMemory(1, count) != nil {
@@ -231,7 +230,11 @@ func (d *shared) residuals(run *sharedRun, most int) (points [][]float64) {
 		if n < 0 || run.errors[n] <= max(weakest*worst, d.Tolerance/4) {
 			break
 		}
-		weights, points = append(weights, run.Levels[n*run.Width:][:run.Width]...), append(points, d.newPoint())
+		row, inside := run.Levels[n*run.Width:][:run.Width], make([]float64, len(d.basis))
+		for i, image := range d.images {
+			dense.Axpy(-row[i], image.along, inside)
+		}
+		weights, points = append(append(weights, row...), inside...), append(points, d.newPoint())
 		direction := slices.Clone(run.rests[n*sketchSize:][:sketchSize])
 		vectors.Normalize(direction)
 		parallel.Do(steps, 512, func(lo, hi int) {
@@ -246,8 +249,7 @@ func (d *shared) residuals(run *sharedRun, most int) (points [][]float64) {
 	for i, image := range d.images {
 		all[i] = image.point
 	}
-	parallel.Do(len(points), 1, func(i, _ int) { clear(points[i]) })
-	vectors.AddCombinations(1, weights, all, points)
+	vectors.Combinations(weights, append(all, d.basis...), points)
 	return points
 }
 

@@ -71,7 +71,7 @@ func (s *Solver) NewState() []float64 { return s.resolvent.Memory().Take(s.State
 func (s *Solver) Mass(x []float64) float64 { return dense.Dot(s.Conserved, x) }
 
 // batch is the most loads that go to the resolvent at once.
-const batch = 16
+const batch = 8
 
 // Solve is the resolvent's.
 func (s *Solver) Solve(ctx context.Context, xs, bs [][]float64, preset bool) error {

@@ -19,8 +19,9 @@ const (
 // compressor finds a short orthonormal basis for a stream of samples, by
 // Gram-Schmidt with pivoting, and keeps the coordinates of each.
 type compressor struct {
-	size int // of a sample
-	rows int // the most samples in one call of add
+	size   int // of a sample
+	rows   int // the most samples in one call of add
+	stride int // between the samples of a batch, and between the vectors of the basis
 	Limit
 
 	basis       []float64 // one vector after another
@@ -33,7 +34,7 @@ type compressor struct {
 }
 
 func newCompressor(size int, limit Limit) *compressor {
-	return &compressor{size: size, rows: min(max(bufferSize/size, clock.Degree), mostRows), Limit: limit}
+	return &compressor{size: size, stride: dense.Padded(size), rows: min(max(bufferSize/size, clock.Degree), mostRows), Limit: limit}
 }
 
 // usual returns the size of the samples up to the fraction when of the run. A
@@ -51,13 +52,13 @@ func (c *compressor) part(when float64) int { return min(int(when*parts), parts-
 // add takes count ≤ c.rows more samples. Along with each, sample returns its
 // time as a fraction of the run, and a factor by which it may be less accurate.
 func (c *compressor) add(ctx context.Context, count int, sample func(row int, dst []float64) (when, slack float64, err error)) error {
-	if len(c.buffer) < count*c.size {
-		c.buffer = dense.Raw(count * c.size)
+	if len(c.buffer) < count*c.stride {
+		c.buffer = dense.Raw(count * c.stride)
 	}
 	norms, when, slack := make([]float64, count), make([]float64, count), make([]float64, count)
 	err := parallel.For(ctx, count, max(1, 64/c.size), func(lo, hi int) (err error) {
 		for i := lo; i < hi && err == nil; i++ {
-			row := c.buffer[i*c.size:][:c.size]
+			row := c.buffer[i*c.stride:][:c.size]
 			when[i], slack[i], err = sample(i, row)
 			norms[i] = dense.Norm(row)
 		}
@@ -76,7 +77,7 @@ func (c *compressor) add(ctx context.Context, count int, sample func(row int, ds
 	for i, norm := range norms {
 		c.allowed = append(c.allowed, max(c.Compression*slack[i]*max(norm, 1e-3*usual[c.part(when[i])]), 1e-300))
 	}
-	return c.absorb(ctx, c.buffer[:count*c.size], c.allowed[len(c.allowed)-count:])
+	return c.absorb(ctx, c.buffer[:count*c.stride], c.allowed[len(c.allowed)-count:])
 }
 
 // absorb grows the basis until it holds each row of x to within allowed, and
@@ -87,14 +88,14 @@ func (c *compressor) absorb(ctx context.Context, x, allowed []float64) error {
 	known := pieces[:count*rank]
 	if rank > 0 {
 		parallel.Do(n, vectors.Stretch, func(lo, hi int) {
-			dense.MulAddT(count, rank, hi-lo, 1, x[lo:], n, c.basis[lo:], n, pieces[(lo/vectors.Stretch+1)*len(known):], rank)
+			dense.MulAddT(count, rank, hi-lo, 1, x[lo:], c.stride, c.basis[lo:], c.stride, pieces[(lo/vectors.Stretch+1)*len(known):], rank)
 		})
 		for piece := range slices.Chunk(pieces[len(known):], len(known)) {
 			dense.Axpy(1, piece, known)
 		}
 		known = slices.Clone(known)
 		parallel.Do(n, vectors.Stretch, func(lo, hi int) {
-			dense.MulAdd(count, hi-lo, rank, -1, known, rank, c.basis[lo:], n, x[lo:], n)
+			dense.MulAdd(count, hi-lo, rank, -1, known, rank, c.basis[lo:], c.stride, x[lo:], c.stride)
 		})
 	}
 	first := len(c.coordinates)
@@ -105,7 +106,7 @@ func (c *compressor) absorb(ctx context.Context, x, allowed []float64) error {
 	for newest := []float64(nil); ; newest = c.vectors[len(c.vectors)-1] {
 		err := parallel.For(ctx, count, max(1, vectors.Stretch/n), func(lo, hi int) error {
 			for i := lo; i < hi; i++ {
-				row := x[i*n:][:n]
+				row := x[i*c.stride:][:n]
 				if newest != nil {
 					along := dense.Dot(newest, row)
 					dense.Axpy(-along, newest, row)
@@ -126,19 +127,21 @@ func (c *compressor) absorb(ctx context.Context, x, allowed []float64) error {
 		}
 		pivot := slices.Index(excess, worst)
 		c.pivots = append(c.pivots, first+pivot)
-		c.extend(x[pivot*n:][:n])
+		c.extend(x[pivot*c.stride:][:n])
 	}
 }
 
 func (c *compressor) extend(direction []float64) {
 	n, rank := c.size, len(c.vectors)
-	if len(c.basis) == rank*n {
-		grown := dense.Raw(min(max(4*rank, 4), c.Rank, n) * n)
+	if len(c.basis) == rank*c.stride {
+		grown := dense.Raw(min(max(4*rank, 4), c.Rank, n) * c.stride)
 		copy(grown, c.basis)
 		c.basis = grown
-		c.vectors = slices.Collect(slices.Chunk(grown[:rank*n], n))
+		for k := range c.vectors {
+			c.vectors[k] = grown[k*c.stride:][:n]
+		}
 	}
-	v := c.basis[rank*n:][:n]
+	v := c.basis[rank*c.stride:][:n]
 	copy(v, direction)
 	vectors.Orthogonalize(c.vectors, v)
 	vectors.Normalize(v)
@@ -153,19 +156,19 @@ func (c *compressor) finish(ctx context.Context) (s separated, err error) {
 	if rank == 0 {
 		return s, nil
 	}
-	all := make([]float64, len(c.coordinates)*rank)
+	sorted := newCompressor(rank, Limit{Rank: rank})
+	all := make([]float64, len(c.coordinates)*sorted.stride)
 	for i, row := range c.coordinates {
-		copy(all[i*rank:], row)
+		copy(all[i*sorted.stride:], row)
 	}
 	c.buffer, c.coordinates = nil, nil
-	sorted := newCompressor(rank, Limit{Rank: rank})
 	if err := sorted.absorb(ctx, all, c.allowed); err != nil {
 		return s, err
 	}
 	kept := len(sorted.vectors)
 	rotated := dense.Make(kept * n)
 	parallel.Do(n, vectors.Stretch, func(lo, hi int) {
-		dense.MulAdd(kept, hi-lo, rank, 1, sorted.basis, rank, c.basis[lo:], n, rotated[lo:], n)
+		dense.MulAdd(kept, hi-lo, rank, 1, sorted.basis, sorted.stride, c.basis[lo:], c.stride, rotated[lo:], n)
 	})
 	for k := range kept {
 		column := make([]float64, len(sorted.coordinates))

@@ -1,9 +1,7 @@
 package space
 
 import (
-	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -11,7 +9,6 @@ import (
 	"github.com/fpklab/fpklab/fpk/internal/element"
 	"github.com/fpklab/fpklab/fpk/mesh"
 	"github.com/fpklab/fpklab/internal/util/float"
-	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // Sampler projects a function of space and time at any number of times. Each
@@ -176,81 +173,4 @@ func SomeNodes(count int) element.Rule {
 		rule = append(rule, element.Node{R: r, S: s, W: rule[0].W})
 	}
 	return rule
-}
-
-// Smooth is At for a sampler that has a Sketch, and reports whether the function is
-// smooth on the mesh at time t.
-func (s *Sampler) Smooth(ctx context.Context, t float64, dst []float64) (bool, error) {
-	better, pieces := s.with(element.Degree8, s.n), parallel.Pieces(len(s.shapes), 4*grain)
-	sizes, gaps := make([]float64, pieces), make([]float64, pieces)
-	err := parallel.For(ctx, len(s.shapes), 4*grain, func(lo, hi int) error {
-		var room [4 * grain * element.MaxScalar]float64
-		other, usual := room[:(hi-lo)*s.n], dst[lo*s.n:hi*s.n]
-		err := cmp.Or(better.sample(ctx, t, lo, hi, other), s.sample(ctx, t, lo, hi, usual))
-		sizes[lo/(4*grain)] = dense.Norm(other)
-		dense.Axpy(-1, usual, other)
-		gaps[lo/(4*grain)] = dense.Norm(other)
-		return err
-	})
-	return dense.Norm(gaps) <= agreement*dense.Norm(sizes), err
-}
-
-// At writes the projection at time t to dst. It is safe for concurrent use.
-func (s *Sampler) At(ctx context.Context, t float64, dst []float64) error {
-	return parallel.For(ctx, len(s.shapes), 4*grain, func(lo, hi int) error { return s.sample(ctx, t, lo, hi, dst[lo*s.n:hi*s.n]) })
-}
-
-// sample writes the projection on triangles lo to hi to dst. It calls the function
-// in a tight loop, so that the processor can overlap the calls.
-func (s *Sampler) sample(ctx context.Context, t float64, lo, hi int, dst []float64) error {
-	const most = 512 // points at once, unless one triangle has more
-	var room [3 * most]float64
-	clear(dst)
-	for first := lo; first < hi; {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		r, end := s.own[first], first+1
-		if r == nil {
-			r = &s.usual
-			for last := min(hi, first+most/len(r.rule)); end < last && s.own[end] == nil; {
-				end++
-			}
-		}
-		shapes, nodes := s.shapes[first:end], len(r.rule)
-		count := len(shapes) * nodes
-		all := slices.Grow(room[:0], 3*count)[:3*count]
-		xs, ys, values := all[:count], all[count:2*count], all[2*count:]
-		for q, node := range r.rule {
-			for k := range shapes {
-				xs[k*nodes+q], ys[k*nodes+q] = shapes[k].Map(node.R, node.S)
-			}
-		}
-		evaluate(s.f, t, xs, ys, values)
-		if !float.Finite(dense.Dot(values, values)) {
-			if i := slices.IndexFunc(values, func(v float64) bool { return !float.Finite(v) }); i >= 0 {
-				return fmt.Errorf("%w, t = %.6g", NotFinite{values[i], xs[i], ys[i]}, t)
-			}
-		}
-		out := dst[(first-lo)*s.n : (end-lo)*s.n]
-		if nodes == 1 {
-			copy(out, values)
-		} else {
-			dense.MulAdd(len(shapes), s.n, nodes, 1, values, nodes, r.table, s.n, out, s.n)
-		}
-		for a := range s.n {
-			for k, root := range s.roots[first:end] {
-				out[k*s.n+a] *= root
-			}
-		}
-		first = end
-	}
-	return nil
-}
-
-func evaluate(f func(x, y, t float64) float64, t float64, xs, ys, values []float64) {
-	xs, ys = xs[:len(values)], ys[:len(values)]
-	for i := range values {
-		values[i] = f(xs[i], ys[i], t)
-	}
 }

@@ -1,6 +1,7 @@
 package vectors
 
 import (
+	"math"
 	"slices"
 	"sync"
 
@@ -14,23 +15,21 @@ const tile, tileStride = 512, 520
 
 var tiles = sync.Pool{New: func() any { return new([]float64) }}
 
-// byTiles visits the entries of two sets of vectors as two matrices, and says in which
-// stretch they lie.
-func byTiles(xs, ys [][]float64, visit func(stretch, lo, hi int, x, y []float64)) {
-	parallel.Do(len(ys[0]), Stretch/2, func(from, to int) {
-		room := tiles.Get().(*[]float64)
-		defer tiles.Put(room)
-		*room = slices.Grow((*room)[:0], (len(xs)+len(ys))*tileStride)[:(len(xs)+len(ys))*tileStride]
-		x, y := (*room)[:len(xs)*tileStride], (*room)[len(xs)*tileStride:]
+// byTiles visits the entries of some vectors as a matrix, with room for so many more rows,
+// and says in which piece of the work they lie.
+func byTiles(rows int, vectors [][]float64, visit func(piece, lo, hi int, room, v []float64)) {
+	parallel.Do(len(vectors[0]), Stretch/2, func(from, to int) {
+		memory, size := tiles.Get().(*[]float64), (rows+len(vectors))*tileStride
+		defer tiles.Put(memory)
+		*memory = slices.Grow((*memory)[:0], size)[:size]
+		room, matrix := (*memory)[:rows*tileStride], (*memory)[rows*tileStride:]
 		for lo := from; lo < to; lo += tile {
 			hi := min(lo+tile, to)
-			for i, v := range xs {
-				copy(x[i*tileStride:], v[lo:hi])
+			for i, v := range vectors {
+				dense.Prefetch(vectors[min(i+1, len(vectors)-1)][lo:hi])
+				copy(matrix[i*tileStride:], v[lo:hi])
 			}
-			for i, v := range ys {
-				copy(y[i*tileStride:], v[lo:hi])
-			}
-			visit(from/(Stretch/2), lo, hi, x, y)
+			visit(from/(Stretch/2), lo, hi, room, matrix)
 		}
 	})
 }
@@ -42,8 +41,8 @@ func Products(xs, ys [][]float64) []float64 {
 		return nil
 	}
 	pieces := make([]float64, parallel.Pieces(len(ys[0]), Stretch/2)*n)
-	byTiles(xs, ys, func(stretch, lo, hi int, x, y []float64) {
-		dense.MulAddT(len(xs), len(ys), hi-lo, 1, x, tileStride, y, tileStride, pieces[stretch*n:], len(ys))
+	byTiles(0, slices.Concat(xs, ys), func(piece, lo, hi int, _, v []float64) {
+		dense.MulAddT(len(xs), len(ys), hi-lo, 1, v, tileStride, v[len(xs)*tileStride:], tileStride, pieces[piece*n:], len(ys))
 	})
 	for piece := range slices.Chunk(pieces[n:], n) {
 		dense.Axpy(1, piece, pieces[:n])
@@ -51,50 +50,50 @@ func Products(xs, ys [][]float64) []float64 {
 	return pieces[:n:n]
 }
 
-// AddCombinations adds to each of the sums scale times the combination of the vectors
-// with its row of weights.
-func AddCombinations(scale float64, weights []float64, vectors, sums [][]float64) {
-	if len(vectors) == 0 || len(sums) == 0 {
+// Combinations sets each of the results to the combination of the vectors with its row
+// of weights. The results may be among the vectors.
+func Combinations(weights []float64, vectors, results [][]float64) {
+	if len(results) == 0 {
 		return
 	}
-	byTiles(sums, vectors, func(_, lo, hi int, sum, v []float64) {
-		dense.MulAdd(len(sums), hi-lo, len(vectors), scale, weights, len(vectors), v, tileStride, sum, tileStride)
-		for i, to := range sums {
-			copy(to[lo:hi], sum[i*tileStride:])
-		}
-	})
-}
-
-// Transform replaces the last vectors, one for each row of weights, by those combinations of all.
-func Transform(weights []float64, vectors [][]float64) {
-	results := vectors[len(vectors)-len(weights)/len(vectors):]
-	byTiles(results, vectors, func(_, lo, hi int, result, v []float64) {
-		clear(result)
-		dense.MulAdd(len(results), hi-lo, len(vectors), 1, weights, len(vectors), v, tileStride, result, tileStride)
+	byTiles(len(results), vectors, func(_, lo, hi int, sums, v []float64) {
+		clear(sums)
+		dense.MulAdd(len(results), hi-lo, len(vectors), 1, weights, len(vectors), v, tileStride, sums, tileStride)
 		for i, to := range results {
-			copy(to[lo:hi], result[i*tileStride:])
+			copy(to[lo:hi], sums[i*tileStride:])
 		}
 	})
 }
 
-// Extend makes the fresh vectors orthonormal to the basis and to each other, and appends
-// those of which more than the fraction novel is left. A second pass removes the
-// round-off of the first.
-func Extend(basis, fresh [][]float64, novel float64) [][]float64 {
-	least := make([]float64, len(fresh))
-	for i, v := range fresh {
-		least[i] = novel * dense.Norm(v)
-	}
-	for range 2 {
-		AddCombinations(-1, Products(fresh, basis), basis, fresh)
-		var kept [][]float64
-		for i, v := range fresh {
-			if rest := Remove(kept, v, 1e-15).Norm; rest > least[i] {
-				Divide(v, rest)
-				kept = append(kept, v)
-			}
+// Extend appends to an orthonormal basis what the fresh vectors add to it, in their own
+// memory. It works on their inner products, and so reads the basis only twice. A vector
+// that is nearly in the span of the others is left out, since it would not come out orthogonal.
+func Extend(basis, fresh [][]float64) [][]float64 {
+	const novel = 1e-5 // of a vector's length
+	for _, v := range fresh {
+		if norm := dense.Norm(v); norm < 1e-100 || norm > 1e100 {
+			Normalize(v)
 		}
-		fresh, least = kept, slices.Repeat([]float64{0.1}, len(kept))
 	}
-	return append(basis, fresh...)
+	all := slices.Concat(basis, fresh)
+	m, n, products := len(basis), len(all), Products(fresh, all)
+	var weights []float64 // a row for each new vector
+	for i := range fresh {
+		own, row := products[i*n:][:n], make([]float64, n)
+		dense.Axpy(-1, own[:m], row)
+		row[m+i] = 1
+		square := own[m+i] - dense.Dot(own[:m], own)
+		for earlier := range slices.Chunk(weights, n) {
+			along := dense.Dot(earlier, own)
+			dense.Axpy(-along, earlier, row)
+			square -= along * along
+		}
+		if square > novel*novel*own[m+i] {
+			Divide(row, math.Sqrt(square))
+			weights = append(weights, row...)
+		}
+	}
+	kept := fresh[:len(weights)/n]
+	Combinations(weights, all, kept)
+	return append(basis, kept...)
 }
