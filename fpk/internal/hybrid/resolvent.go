@@ -188,7 +188,6 @@ func (r *Resolvent) direct(ctx context.Context, xs, bs [][]float64, correcting b
 	}
 	for i := 0; i < len(xs) && !correcting; i++ {
 		lambdas[i] = r.traces(xs[i])
-		clear(xs[i][r.traceEnd():])
 	}
 	load := r.overPart(ctx, func(b int, w *workspace) {
 		batch := &r.batches[b]
@@ -221,7 +220,8 @@ func (r *Resolvent) direct(ctx context.Context, xs, bs [][]float64, correcting b
 	r.lu.Solve(lambdas, func(part int) {
 		load(part)
 		for i, x := range xs {
-			if !correcting {
+			if tail, parts := x[r.traceEnd():], len(r.Parts); !correcting {
+				clear(tail[len(tail)*part/parts : len(tail)*(part+1)/parts])
 				x = nil
 			}
 			r.closeWalls(part, x, lambdas[i])

@@ -69,6 +69,13 @@ func Combinations(weights []float64, vectors, results [][]float64) {
 // memory. It works on their inner products, and so reads the basis only twice. A vector
 // that is nearly in the span of the others is left out, since it would not come out orthogonal.
 func Extend(basis, fresh [][]float64) [][]float64 {
+	return append(basis, beyond(nil, beyond(basis, fresh))...) // the second pass removes the round-off of the first
+}
+
+func beyond(basis, fresh [][]float64) [][]float64 {
+	if len(fresh) == 0 {
+		return nil
+	}
 	const novel = 1e-5 // of a vector's length
 	for _, v := range fresh {
 		if norm := dense.Norm(v); norm < 1e-100 || norm > 1e100 {
@@ -95,5 +102,5 @@ func Extend(basis, fresh [][]float64) [][]float64 {
 	}
 	kept := fresh[:len(weights)/n]
 	Combinations(weights, all, kept)
-	return append(basis, kept...)
+	return kept
 }
