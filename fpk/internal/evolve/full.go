@@ -75,8 +75,9 @@ func (p Problem) stepFull(ctx context.Context, c *clock.Steps) (*Result, error) 
 func (p Problem) newStepper(c *clock.Steps) *stepper {
 	s := &stepper{
 		Problem: p, clock: c, kernel: c.Kernel, pasts: make([]*clock.History, parallel.Pieces(p.Size, piece)),
-		load: make([]float64, p.Size), gain: make([]float64, p.Size), amount: make([]float64, p.Size), previous: make([]float64, p.Size),
 	}
+	all := dense.Make(4 * p.Size)
+	s.load, s.gain, s.amount, s.previous = all[:p.Size], all[p.Size:2*p.Size], all[2*p.Size:3*p.Size], all[3*p.Size:]
 	if p.Plain {
 		s.kernel = c.Direct()
 	}
