@@ -173,3 +173,25 @@ func TestTimeLevels(t *testing.T) {
 		}
 	}
 }
+
+func TestCombination(t *testing.T) {
+	m := mesh.UnitSquare(3)
+	x := fpk.Must(fpk.Project(m, fpk.RT1, func(x, _ float64) float64 { return x }))
+	yy := fpk.Must(fpk.Project(mesh.UnitSquare(3), fpk.RT2, func(_, y float64) float64 { return y * y }))
+	sum := fpk.Combination([]float64{2, 3, -1, 0.5}, []fpk.Field{x, x, yy, x})
+	if gap := fpk.Must(sum.DistanceTo(func(x, y float64) float64 { return 5.5*x - y*y })); !(gap < 1e-14) {
+		t.Errorf("the sum is off by %v", gap)
+	}
+	if got := x.Integral(); math.Abs(got-0.5) > 1e-15 {
+		t.Errorf("the first field has changed: its integral is %v", got)
+	}
+	if fpk.Combination(nil, nil).Mesh() != nil || fpk.Combination([]float64{1, 1}, []fpk.Field{x, {}}).Mesh() != nil {
+		t.Error("a sum of no fields, or with an empty one, is not empty")
+	}
+	defer func() {
+		if recover() == nil {
+			t.Error("too few weights were accepted")
+		}
+	}()
+	fpk.Combination([]float64{1}, []fpk.Field{x, x})
+}

@@ -306,3 +306,26 @@ func TestMistakesAreNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestStepCountsShareTheProjectionAndKeepTheirResults(t *testing.T) {
+	var calls atomic.Int64
+	p := fpk.Problem{Alpha: 0.5, T: 0.1, PointMasses: []fpk.PointMass{{X: 0.4, Y: 0.5, Mass: 0.1}}, Initial: func(x, y float64) float64 {
+		calls.Add(1)
+		return x * y
+	}}
+	solve := func(steps int) fpk.Field {
+		return fpk.Must(fpk.Solve(p, fpk.Method{Mesh: mesh.UnitSquare(3), Time: fpk.BackwardEuler(steps), SkipEstimate: true})).Final().U
+	}
+	truth := solve(64)
+	once := calls.Swap(0)
+	m := fpk.Method{Mesh: truth.Mesh(), Time: fpk.BackwardEuler(2)}
+	table := fpk.Must(study.Time(p, m, 3, study.Reference(fpk.Method{Mesh: m.Mesh, Time: fpk.BackwardEuler(64)})))
+	if calls.Load() > 2*once { // the second is on the finer mesh that shows the error in space
+		t.Errorf("the study called Initial %d times, and one solve %d times", calls.Load(), once)
+	}
+	for i, got := range table.Columns[0].Errors {
+		if want := solve(2 << i).Sub(truth).Norm(); !(math.Abs(got/want-1) < 1e-12) {
+			t.Errorf("row %d has the error %v, want %v", i, got, want)
+		}
+	}
+}

@@ -64,7 +64,7 @@ func TestReport(t *testing.T) {
 	chosen, _ := chooseRows("main")
 	first := fpkOn(grid, 128, 600)
 	rs := results{
-		first:                        took(3, 0.4, 0.5),
+		first:                        took(3, 0.1, 0.125),
 		first.by(dolfinx, "mumps"):   took(70),
 		first.by(dolfinx, "umfpack"): took(50, 60),
 		first.by(ngsolve, "pardiso"): {err: errMissing},
@@ -72,10 +72,10 @@ func TestReport(t *testing.T) {
 	jobs := jobsOf(chosen, true, true)
 	text := report(chosen, jobs, rs)
 	for _, want := range []string{
-		"DOLFINx / fpk | 110× | ≥ 100× | yes |",
-		"NGSolve / fpk | not run | ≥ 20× |  |",
+		"DOLFINx / fpk | 440× | ≥ 300× | yes |",
+		"NGSolve / fpk | not run | ≥ 120× |  |",
 		"peak memory | 300 MB | ≤ 250 MB | **no** |",
-		"| 128×128, 600 steps | fpk |  | 3 | 0.500 | 0.400–3.00 | 300 |  |",
+		"| 128×128, 600 steps | fpk |  | 3 | 0.125 | 0.100–3.00 | 300 |  |",
 		"NGSolve, PARDISO: not available.",
 	} {
 		if !strings.Contains(text, want) {

@@ -131,23 +131,24 @@ func rows() []row {
 	)
 	return []row{
 		{name: "main", figures: []figure{
-			{label: "128×128, 600 steps: DOLFINx / fpk", of: firstDolfinx, over: first, atLeast: 100},
-			{label: "128×128, 600 steps: NGSolve / fpk", of: firstNgsolve, over: first, atLeast: 20},
+			{label: "128×128, 600 steps: DOLFINx / fpk", of: firstDolfinx, over: first, atLeast: 300},
+			{label: "128×128, 600 steps: NGSolve / fpk", of: firstNgsolve, over: first, atLeast: 120},
 			{label: "128×128, 600 steps: peak memory", of: first, atMost: 250},
 		}},
 		{name: "one-step", figures: []figure{
 			{label: "256×256, one step: DOLFINx / fpk", of: oneStep.by(dolfinx, "mumps"), over: oneStep, atLeast: 6},
-			{label: "256×256, one step: NGSolve / fpk", of: oneStep.by(ngsolve, "pardiso"), over: oneStep, atLeast: 1},
+			{label: "256×256, one step: NGSolve / fpk", of: oneStep.by(ngsolve, "pardiso"), over: oneStep, atLeast: 10},
 		}},
 		{name: "many-steps", figures: []figure{
 			{label: "32×32, 6,000 steps: DOLFINx / fpk", of: longDolfinx, over: long, atLeast: 500},
 		}},
 		{name: "source", also: []job{source.by(ours, plain)}, figures: []figure{
-			{label: "128×128, 600 steps: DOLFINx with no source / fpk with a moving one", of: firstDolfinx, over: source, atLeast: 15},
+			{label: "128×128, 600 steps: DOLFINx with no source / fpk with a moving one", of: firstDolfinx, over: source, atLeast: 30},
+			{label: "128×128, 600 steps, moving source: peak memory", of: source, atMost: 400},
 		}},
 		{name: "large", figures: []figure{
 			{label: "512×512 / 256×256, 600 steps", of: large, over: fpkOn(grid, 256, 600), atMost: 6.5},
-			{label: "512×512, 600 steps: peak memory", of: large, atMost: 3000},
+			{label: "512×512, 600 steps: peak memory", of: large, atMost: 1600},
 		}},
 		{name: "million", figures: []figure{
 			{label: "1,000,000 / 100,000 steps, 32×32", of: fpkOn(grid, 32, 1e6), over: fpkOn(grid, 32, 1e5), atMost: 13},
@@ -172,7 +173,7 @@ func rows() []row {
 			{label: "DOLFINx on 128×128, 600 steps / fitting α, F and κ to the tritium data", of: firstDolfinx, over: fpkOn(tritium, 100, 1000), atLeast: 15},
 		}},
 		{name: "paper", figures: []figure{
-			{label: "`fpklab paper` / DOLFINx on 128×128, 600 steps", of: paper, over: firstDolfinx, atMost: 0.5},
+			{label: "`fpklab paper` / DOLFINx on 128×128, 600 steps", of: paper, over: firstDolfinx, atMost: 0.2},
 		}},
 		{name: "huge", figures: []figure{
 			{label: "1024×1024, 600 steps: peak memory", of: fpkOn(grid, 1024, 600)},

@@ -3,6 +3,7 @@ package clock
 import (
 	"math"
 	"math/cmplx"
+	"math/rand/v2"
 	"testing"
 
 	"github.com/fpklab/fpklab/fpk/internal/dense"
@@ -76,5 +77,28 @@ func TestSymbolKeepsItsDigitsFarBelowTheCutoff(t *testing.T) {
 	s := Symbol{Powers: []Power{{1, 0.4}}, Cutoff: 1e12}
 	if got, want := s.At(1+2i), complex(s.Late().Weight, 0)*(1+2i); !(cmplx.Abs(got/want-1) < 1e-11) {
 		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+// A past of one entry keeps every average, and a wide one does without those that have faded.
+func TestAWidePastRecallsTheSame(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	c := NewContinuum(Caputo(0.6), 2, Window)
+	narrow, wide := c.NewPast(1), c.NewPast(2)
+	for range 40 {
+		s := Span{Level: 3 + r.IntN(30)}
+		want, got := make([]float64, Degree), make([]float64, 2*Degree)
+		narrow.AddTo(s, want)
+		wide.AddTo(s, got)
+		one, two := make([]float64, Degree), make([]float64, 2*Degree)
+		for k, v := range want {
+			if !(math.Abs(got[2*k+1]-v) <= 1e-13*dense.Norm(want)) {
+				t.Fatalf("level %d: coefficient %d is %v, want %v", s.Level, k, got[2*k+1], v)
+			}
+			one[k], two[2*k] = r.NormFloat64(), r.NormFloat64()
+			two[2*k+1] = one[k]
+		}
+		narrow.Push(s, one)
+		wide.Push(s, two)
 	}
 }

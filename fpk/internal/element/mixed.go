@@ -102,8 +102,8 @@ func newMixed(name string, degree, fluxDegree, edge int, span, interior []Vector
 	for i := range n {
 		w := Vector{make([]float64, Dim(fluxDegree)), make([]float64, Dim(fluxDegree))}
 		for j, v := range span {
-			axpy(dual[i*n+j], v[0], w[0])
-			axpy(dual[i*n+j], v[1], w[1])
+			dense.Axpy(dual[i*n+j], v[0], w[0])
+			dense.Axpy(dual[i*n+j], v[1], w[1])
 		}
 		m.Basis = append(m.Basis, w)
 		for a, c := range Expand(m.Scalar, func(r, s float64) float64 {
@@ -129,7 +129,7 @@ func (m *Mixed) EdgeMoments(w func(r, s float64) (wr, ws float64), dst []float64
 		for k := range 3 {
 			r, s, nr, ns := OnEdge(k, a)
 			wr, ws := w(r, s)
-			axpy(EdgeWeights[q]*(wr*nr+ws*ns), legendre[:m.Edge], dst[k*m.Edge:])
+			dense.Axpy(EdgeWeights[q]*(wr*nr+ws*ns), legendre[:m.Edge], dst[k*m.Edge:])
 		}
 	}
 }
@@ -137,7 +137,7 @@ func (m *Mixed) EdgeMoments(w func(r, s float64) (wr, ws float64), dst []float64
 // InteriorMoments writes the remaining degrees of freedom of w to dst.
 func (m *Mixed) InteriorMoments(w Vector, dst []float64) {
 	for i, v := range m.Interior {
-		dst[i] = dot(v[0], w[0]) + dot(v[1], w[1])
+		dst[i] = dense.Dot(v[0], w[0]) + dense.Dot(v[1], w[1])
 	}
 }
 
@@ -146,8 +146,8 @@ func (m *Mixed) InteriorMoments(w Vector, dst []float64) {
 func (m *Mixed) Piola(t Triangle, dofs []float64, scale float64, x, y []float64) {
 	var wr, ws [MaxDim]float64
 	for i, w := range m.Basis {
-		axpy(dofs[i], w[0], wr[:])
-		axpy(dofs[i], w[1], ws[:])
+		dense.Axpy(dofs[i], w[0], wr[:])
+		dense.Axpy(dofs[i], w[1], ws[:])
 	}
 	scale /= 2 * t.Area()
 	for a := range x {

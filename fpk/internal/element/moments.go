@@ -55,7 +55,7 @@ var fromMoments = sync.OnceValue(func() []float64 {
 func (m *Moments) ToLattice() {
 	moments, inverse := *m, fromMoments()
 	for q := range m {
-		m[q] = dot(moments[:], inverse[q*Sextics:])
+		m[q] = dense.Dot(moments[:], inverse[q*Sextics:])
 	}
 }
 
@@ -71,7 +71,7 @@ var Traces = sync.OnceValue(func() *[3][MaxEdge][MaxScalar]float64 {
 			r, s, _, _ := OnEdge(k, a)
 			Scalars(r, s, phi[:])
 			for j, v := range legendre {
-				axpy(EdgeWeights[q]*v, phi[:], traces[k][j][:])
+				dense.Axpy(EdgeWeights[q]*v, phi[:], traces[k][j][:])
 			}
 		}
 	}

@@ -1,12 +1,13 @@
 package element
 
-import "math"
+import (
+	"math"
 
-// MaxDegree is the highest degree of the scalar basis, and MaxDim its size.
-const (
-	MaxDegree = 3
-	MaxDim    = 10
+	"github.com/fpklab/fpklab/fpk/internal/dense"
 )
+
+// MaxDim is the size of the scalar basis, which holds the cubics.
+const MaxDim = 10
 
 // Dim returns the dimension of the polynomials of the given degree.
 func Dim(degree int) int { return (degree + 1) * (degree + 2) / 2 }
@@ -22,7 +23,7 @@ var scalarBasis = func() (c [MaxDim][MaxDim]float64) {
 	inner := func(a, b *[MaxDim]float64) (sum float64) {
 		for _, n := range Degree8 {
 			m := monomials(n.R, n.S)
-			sum += n.W * dot(a[:], m[:]) * dot(b[:], m[:])
+			sum += n.W * dense.Dot(a[:], m[:]) * dense.Dot(b[:], m[:])
 		}
 		return sum
 	}
@@ -33,7 +34,7 @@ var scalarBasis = func() (c [MaxDim][MaxDim]float64) {
 		}
 		for range 2 {
 			for j := range i {
-				axpy(-inner(&c[i], &c[j]), c[j][:], c[i][:])
+				dense.Axpy(-inner(&c[i], &c[j]), c[j][:], c[i][:])
 			}
 		}
 		norm := math.Sqrt(inner(&c[i], &c[i]))
@@ -49,7 +50,7 @@ var scalarBasis = func() (c [MaxDim][MaxDim]float64) {
 func Scalars(r, s float64, dst []float64) {
 	m := monomials(r, s)
 	for i := range dst {
-		dst[i] = dot(scalarBasis[i][:i+1], m[:])
+		dst[i] = dense.Dot(scalarBasis[i][:i+1], m[:])
 	}
 }
 
@@ -58,7 +59,7 @@ func Value(coefficients []float64, r, s float64) float64 {
 	m := monomials(r, s)
 	sum := 0.0
 	for i, c := range coefficients {
-		sum += c * dot(scalarBasis[i][:i+1], m[:])
+		sum += c * dense.Dot(scalarBasis[i][:i+1], m[:])
 	}
 	return sum
 }
@@ -69,8 +70,8 @@ func Gradient(coefficients []float64, r, s float64) (dr, ds float64) {
 	mr := [MaxDim]float64{0, 1, 0, 2 * x, y, 0, 3 * x * x, 2 * x * y, y * y, 0}
 	ms := [MaxDim]float64{0, 0, 1, 0, x, 2 * y, 0, x * x, 2 * x * y, 3 * y * y}
 	for i, c := range coefficients {
-		dr += c * dot(scalarBasis[i][:i+1], mr[:])
-		ds += c * dot(scalarBasis[i][:i+1], ms[:])
+		dr += c * dense.Dot(scalarBasis[i][:i+1], mr[:])
+		ds += c * dense.Dot(scalarBasis[i][:i+1], ms[:])
 	}
 	return dr, ds
 }
@@ -80,7 +81,7 @@ func Expand(n int, f func(r, s float64) float64) []float64 {
 	c, phi := make([]float64, n), make([]float64, n)
 	for _, q := range Degree8 {
 		Scalars(q.R, q.S, phi)
-		axpy(q.W*f(q.R, q.S), phi, c)
+		dense.Axpy(q.W*f(q.R, q.S), phi, c)
 	}
 	return c
 }
@@ -99,7 +100,7 @@ func AddMoments(part Triangle, scale float64, values, dst []float64) {
 	}
 	m := [MaxScalar]float64{one, x1, y1, xx, xy, yy}
 	for i := range dst {
-		dst[i] += scale * dot(scalarBasis[i][:i+1], m[:])
+		dst[i] += scale * dense.Dot(scalarBasis[i][:i+1], m[:])
 	}
 }
 
@@ -117,17 +118,4 @@ func (r Rule) Table(n int, weighted bool) []float64 {
 		}
 	}
 	return table
-}
-
-func dot(a, b []float64) (sum float64) {
-	for i, v := range a {
-		sum += v * b[i]
-	}
-	return sum
-}
-
-func axpy(alpha float64, x, y []float64) {
-	for i, v := range x {
-		y[i] += alpha * v
-	}
 }

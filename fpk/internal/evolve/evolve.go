@@ -8,7 +8,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"runtime"
 	"runtime/debug"
@@ -71,7 +70,7 @@ func Run(ctx context.Context, p Problem) (*Result, error) {
 
 func (p Problem) exactly(ctx context.Context) (*Result, error) {
 	if p.Driving != nil {
-		return nil, fmt.Errorf("%s changes the equation with time: %w", p.Driving.Name, sampling.ErrIrreducible)
+		return nil, sampling.Irreducible(p.Driving.Name + " changes the equation with time")
 	}
 	c := clock.NewContinuum(p.Symbol, p.T, min(cmp.Or(p.Earliest, clock.Window), clock.Window))
 	r, err := p.split(reduced.OnSpans(c), math.MaxInt, func(in sampling.Input, limit sampling.Limit, progress func(float64)) ([]sampling.Term, error) {

@@ -58,6 +58,12 @@ var (
 	ErrOverflow = errors.New("the solution overflows")
 )
 
+// Irreducible is an ErrIrreducible that gives its own cause.
+type Irreducible string
+
+func (e Irreducible) Error() string        { return string(e) }
+func (e Irreducible) Is(target error) bool { return target == ErrIrreducible }
+
 // AddTo embeds a sample.
 func (in Input) AddTo(sample, dst []float64) {
 	if in.Embed != nil {

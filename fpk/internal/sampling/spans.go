@@ -3,7 +3,6 @@ package sampling
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/fpklab/fpklab/fpk/internal/clock"
@@ -133,5 +132,5 @@ func OnSpans(ctx context.Context, c *clock.Continuum, in Input, limit Limit, pro
 }
 
 func (f *fitting) restless() error {
-	return fmt.Errorf("%s changes too fast or too often in time: %w", f.Name, ErrIrreducible)
+	return Irreducible(f.Name + " changes too fast or too often in time (the limit is about 40 jumps, or 800 oscillations)")
 }

@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 )
 
 func TestSumIsTheSameOnAnyNumberOfCores(t *testing.T) {
@@ -54,4 +56,23 @@ func TestPanicKeepsItsStack(t *testing.T) {
 		}
 	}()
 	Do(8, 1, func(_, _ int) { Do(8, 1, func(_, _ int) { culprit() }) })
+}
+
+// Helpers pass from loop to loop, also between loops that are nested or run side by side.
+func TestEveryPieceIsDoneOnceBeforeALoopReturns(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(5))
+	Do(3, 1, func(outer, _ int) {
+		for round := range 300 {
+			counts := make([]int, 2+round%9)
+			Do(len(counts), 1, func(i, _ int) {
+				if (i+round)%50 == 0 {
+					time.Sleep(2 * linger)
+				}
+				counts[i]++
+			})
+			if slices.Min(counts) != 1 || slices.Max(counts) != 1 {
+				t.Errorf("loop %d, round %d: the pieces were done %v times", outer, round, counts)
+			}
+		}
+	})
 }
