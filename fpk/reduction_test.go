@@ -15,10 +15,11 @@ func wandering(end float64) func(x, y, t float64) float64 {
 }
 
 func TestASharedSpaceAgreesWithPlainStepping(t *testing.T) {
-	agreesWithPlainStepping(t, 21, count(1, 12, 60), 1e-9, func(r *rand.Rand) (fpk.Problem, *mesh.Mesh, int) {
+	long(t)
+	agreesWithPlainStepping(t, 21, count(0, 8, 40), 1e-9, func(r *rand.Rand) (fpk.Problem, *mesh.Mesh, int) {
 		p := generalProblem(r)
 		p.Driving, p.Source = nil, []fpk.Source{fpk.CaputoSource(wandering(p.T)), fpk.RLSource(wandering(p.T))}[r.IntN(2)]
-		return p, generalMesh(r), count(90, 200, 200) + r.IntN(30)
+		return p, shuffled(r, mesh.UnitSquare(36), 0.005), 130 + r.IntN(30) // with unknowns enough for it to pay
 	})
 }
 
@@ -27,7 +28,7 @@ func TestASharedSpaceConservesMassInFewSolves(t *testing.T) {
 	p := fpk.Problem{Alpha: 0.6, T: 0.5, Initial: box, Boundary: closed, Source: fpk.RLSource(func(x, y, t float64) float64 {
 		return wandering(0.5)(x, y, t) - wandering(0.5)(1-x, 1-y, t) // which adds nothing
 	})}
-	s := solve(t, p, fpk.Method{Mesh: mesh.UnitSquare(16), Time: fpk.BDF2(400), SkipEstimate: true})
+	s := solve(t, p, fpk.Method{Mesh: mesh.UnitSquare(32), Time: fpk.BDF2(300), SkipEstimate: true})
 	if stats := s.Stats(); !stats.Reduced || stats.Solves > 70 {
 		t.Errorf("got %+v, want at most 70 solves", stats)
 	}

@@ -53,7 +53,7 @@ type image struct {
 	rest         []float64 // the sketch of what the basis leaves of it
 }
 
-// sharedBelow is how far the best shift for a shared space lies below that for a term
+// sharedBelow is how far the best shift for many terms lies below that for a term
 // of its own. Data that keep changing leave more to the slow modes. It was found by trial.
 const sharedBelow = 4
 
@@ -109,7 +109,11 @@ func SolveShared(ctx context.Context, c *clock.Steps, p Problem, coupling Coupli
 
 // start finds the images of the terms, and returns the first points for the basis.
 func (d *shared) start(ctx context.Context) (first [][]float64, err error) {
-	if d.solver, err = NewSolver(ctx, d.System, max(d.shift()/sharedBelow, d.SlowRate/slowBelow)); err != nil {
+	shift := d.shift()
+	if len(d.shapes) == 0 {
+		shift = max(shift/sharedBelow, d.SlowRate/slowBelow)
+	}
+	if d.solver, err = NewSolver(ctx, d.System, shift); err != nil {
 		return nil, err
 	}
 	if d.Conserved != nil { // with which the small system conserves that quantity
