@@ -19,13 +19,15 @@ func TestASharedSpaceAgreesWithPlainStepping(t *testing.T) {
 	agreesWithPlainStepping(t, 21, count(0, 8, 40), 1e-9, func(r *rand.Rand) (fpk.Problem, *mesh.Mesh, int) {
 		p := generalProblem(r)
 		p.Driving, p.Source = nil, []fpk.Source{fpk.CaputoSource(wandering(p.T)), fpk.RLSource(wandering(p.T))}[r.IntN(2)]
-		return p, shuffled(r, mesh.UnitSquare(36), 0.005), 130 + r.IntN(30) // with unknowns enough for it to pay
+		// Sharing pays with a memory of low order, and many unknowns for each step.
+		p.Alpha, p.Memory = 0.1+0.3*r.Float64(), []fpk.Memory{nil, fpk.MultiTerm(fpk.Term{Weight: 2, Order: 0.2})}[r.IntN(2)]
+		return p, shuffled(r, mesh.UnitSquare(36), 0.005), 130 + r.IntN(30)
 	})
 }
 
 func TestASharedSpaceConservesMassInFewSolves(t *testing.T) {
 	long(t)
-	p := fpk.Problem{Alpha: 0.6, T: 0.5, Initial: box, Boundary: closed, Source: fpk.RLSource(func(x, y, t float64) float64 {
+	p := fpk.Problem{Alpha: 0.4, T: 0.5, Initial: box, Boundary: closed, Source: fpk.RLSource(func(x, y, t float64) float64 {
 		return wandering(0.5)(x, y, t) - wandering(0.5)(1-x, 1-y, t) // which adds nothing
 	})}
 	s := solve(t, p, fpk.Method{Mesh: mesh.UnitSquare(32), Time: fpk.BDF2(300), SkipEstimate: true})
@@ -54,7 +56,7 @@ func TestTheFluxKeepsItsDigitsWhereUIsTiny(t *testing.T) {
 
 // The pivots of a triangle and of a front are then poor, and are chosen again with exchanges.
 func TestAVeryStrongDriftStillBalancesEachTriangle(t *testing.T) {
-	for _, e := range some(allElements) {
+	for _, e := range []fpk.Element{fpk.RT1, fpk.RT2} {
 		p := fpk.Problem{Alpha: 1, T: 0.1, Initial: bubble, Force: func(x, y float64) (float64, float64) { return 4000 * (0.5 - y), 4000 * (x - 0.5) }}
 		s := solve(t, p, fpk.Method{Mesh: mesh.UnitSquare(6), Element: e, Time: fpk.BackwardEuler(1)})
 		start, end := fpk.Must(s.Step(0)), s.Final()

@@ -18,13 +18,9 @@ type reduction struct {
 	done   float64      // the fraction of the work
 }
 
-// From manyTerms on, one space for all takes half the solves of one for each, or fewer. Its
-// steps cost more, so it pays only with so many unknowns for each step.
-const manyTerms, unknownsPerStep = 8, 16
-
 // Solve runs the scheme on a Krylov space for each term, or with steps on one space for many.
 func Solve(ctx context.Context, p Problem) (*Solution, error) {
-	if c, ok := p.Time.(stepped); ok && len(p.Terms) >= manyTerms && p.Size >= unknownsPerStep*c.Count {
+	if c, ok := p.Time.(stepped); ok && p.sharingPays() {
 		for i, t := range p.Terms {
 			p.Terms[i].Values = c.factors(t.Signal)
 		}

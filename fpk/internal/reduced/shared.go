@@ -53,9 +53,27 @@ type image struct {
 	rest         []float64 // the sketch of what the basis leaves of it
 }
 
-// sharedBelow is how far the best shift for many terms lies below that for a term
-// of its own. Data that keep changing leave more to the slow modes. It was found by trial.
-const sharedBelow = 4
+// sharingPays reports whether one space for all terms is as quick as one for each. It
+// takes about half the solves and less memory, but its steps and its orthogonalisation
+// cost the square of its size, which grows with the root of the range of rates. The
+// constants were found by trial.
+func (p Problem) sharingPays() bool {
+	const leastTerms, termsPerRoot, unknownsPerStep = 8, 4, 16
+	r, terms := p.Time.rates(), float64(len(p.Terms))
+	span := (r.fastest + p.SlowRate) / (r.undecayed + p.SlowRate)
+	return terms >= max(leastTerms, termsPerRoot*math.Sqrt(span)) && p.Size >= unknownsPerStep*p.Time.cost()
+}
+
+// sharedShift is lower than a single term's where the slow modes have time to relax,
+// since data that keep changing then leave most to those.
+func (d *shared) sharedShift() float64 {
+	if len(d.shapes) > 0 {
+		return d.shift()
+	}
+	r := d.Time.rates()
+	relaxed := d.SlowRate / (d.SlowRate + math.Sqrt(r.fastest)*math.Sqrt(r.undecayed))
+	return max(d.shift()/(1+3*relaxed), d.SlowRate/slowBelow)
+}
 
 // sketchSize is the length of a sketch, which keeps norms to about a fifth.
 const sketchSize = 96
@@ -109,11 +127,7 @@ func SolveShared(ctx context.Context, c *clock.Steps, p Problem, coupling Coupli
 
 // start finds the images of the terms, and returns the first points for the basis.
 func (d *shared) start(ctx context.Context) (first [][]float64, err error) {
-	shift := d.shift()
-	if len(d.shapes) == 0 {
-		shift = max(shift/sharedBelow, d.SlowRate/slowBelow)
-	}
-	if d.solver, err = NewSolver(ctx, d.System, shift); err != nil {
+	if d.solver, err = NewSolver(ctx, d.System, d.sharedShift()); err != nil {
 		return nil, err
 	}
 	if d.Conserved != nil { // with which the small system conserves that quantity
