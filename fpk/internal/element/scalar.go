@@ -23,7 +23,7 @@ var scalarBasis = func() (c [MaxDim][MaxDim]float64) {
 	inner := func(a, b *[MaxDim]float64) (sum float64) {
 		for _, n := range Degree8 {
 			m := monomials(n.R, n.S)
-			sum += n.W * dense.Dot(a[:], m[:]) * dense.Dot(b[:], m[:])
+			sum += n.W * dot(a[:], m[:]) * dot(b[:], m[:])
 		}
 		return sum
 	}
@@ -50,7 +50,7 @@ var scalarBasis = func() (c [MaxDim][MaxDim]float64) {
 func Scalars(r, s float64, dst []float64) {
 	m := monomials(r, s)
 	for i := range dst {
-		dst[i] = dense.Dot(scalarBasis[i][:i+1], m[:])
+		dst[i] = dot(scalarBasis[i][:i+1], m[:])
 	}
 }
 
@@ -59,7 +59,7 @@ func Value(coefficients []float64, r, s float64) float64 {
 	m := monomials(r, s)
 	sum := 0.0
 	for i, c := range coefficients {
-		sum += c * dense.Dot(scalarBasis[i][:i+1], m[:])
+		sum += c * dot(scalarBasis[i][:i+1], m[:])
 	}
 	return sum
 }
@@ -70,8 +70,8 @@ func Gradient(coefficients []float64, r, s float64) (dr, ds float64) {
 	mr := [MaxDim]float64{0, 1, 0, 2 * x, y, 0, 3 * x * x, 2 * x * y, y * y, 0}
 	ms := [MaxDim]float64{0, 0, 1, 0, x, 2 * y, 0, x * x, 2 * x * y, 3 * y * y}
 	for i, c := range coefficients {
-		dr += c * dense.Dot(scalarBasis[i][:i+1], mr[:])
-		ds += c * dense.Dot(scalarBasis[i][:i+1], ms[:])
+		dr += c * dot(scalarBasis[i][:i+1], mr[:])
+		ds += c * dot(scalarBasis[i][:i+1], ms[:])
 	}
 	return dr, ds
 }
@@ -100,7 +100,7 @@ func AddMoments(part Triangle, scale float64, values, dst []float64) {
 	}
 	m := [MaxScalar]float64{one, x1, y1, xx, xy, yy}
 	for i := range dst {
-		dst[i] += scale * dense.Dot(scalarBasis[i][:i+1], m[:])
+		dst[i] += scale * dot(scalarBasis[i][:i+1], m[:])
 	}
 }
 
@@ -118,4 +118,12 @@ func (r Rule) Table(n int, weighted bool) []float64 {
 		}
 	}
 	return table
+}
+
+// dot is for the few terms of a polynomial, which cost less than a call of dense.Dot.
+func dot(a, b []float64) (sum float64) {
+	for i, v := range a {
+		sum += v * b[i]
+	}
+	return sum
 }
