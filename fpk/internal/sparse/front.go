@@ -144,8 +144,8 @@ func invertSmall(n int, x []float64, ldx int, a []float64, ld int) (ok bool) {
 	}
 	m, diagonal := [4][4]float64{3: {3: 1}}, [4]float64{3: 1}
 	for i := range n {
-		for j, v := range x[i*ldx:][:n] {
-			m[i][j] = v
+		for j := range n { // too few for a call of copy
+			m[i][j] = x[i*ldx+j]
 		}
 		diagonal[i] = a[i*(ld+1)]
 	}
