@@ -112,3 +112,58 @@ TEXT ·stripAVX512(SB), NOSPLIT, $0-88
 done:
 	VZEROUPPER
 	RET
+
+#define DOTS(row, C0, C1, C2, C3) \
+	VMOVUPD     row, Z20 \
+	VFMADD231PD Z16, Z20, C0 \
+	VFMADD231PD Z17, Z20, C1 \
+	VFMADD231PD Z18, Z20, C2 \
+	VFMADD231PD Z19, Z20, C3
+
+#define HALVE(Z) VEXTRACTF64X4 $1, Z, Y20; VADDPD Z20, Z, Z
+
+// TOTALS adds alpha, at DX, times the sums of four vectors to a row of C.
+#define TOTALS(A, B, C, D, YA, YB, YC, YD) \
+	HALVE(A) \
+	HALVE(B) \
+	HALVE(C) \
+	HALVE(D) \
+	SUMS(YA, YB, YC, YD) \
+	VBROADCASTSD (DX), YB \
+	VFMADD213PD  (DI), YB, YA \
+	VMOVUPD      YA, (DI) \
+	ADDQ         R13, DI
+
+// func dotsAVX512(k int, alpha float64, a *float64, lda int, b *float64, ldb int, c *float64, ldc int)
+TEXT ·dotsAVX512(SB), NOSPLIT, $0-64
+	MOVQ k+0(FP), CX
+	LEAQ alpha+8(FP), DX
+	MOVQ a+16(FP), AX
+	MOVQ b+32(FP), BX
+	MOVQ c+48(FP), DI
+	BYTES(lda+24(FP), R8)
+	BYTES(ldb+40(FP), R10)
+	BYTES(ldc+56(FP), R13)
+	LEAQ (R8)(R8*2), R9
+	LEAQ (R10)(R10*2), R11
+	VECTORS4(CLEAR)
+
+eight:
+	VMOVUPD (BX), Z16
+	VMOVUPD (BX)(R10*1), Z17
+	VMOVUPD (BX)(R10*2), Z18
+	VMOVUPD (BX)(R11*1), Z19
+	DOTS((AX), Z0, Z1, Z2, Z3)
+	DOTS((AX)(R8*1), Z4, Z5, Z6, Z7)
+	DOTS((AX)(R8*2), Z8, Z9, Z10, Z11)
+	DOTS((AX)(R9*1), Z12, Z13, Z14, Z15)
+	ADDQ    $64, AX
+	ADDQ    $64, BX
+	SUBQ    $8, CX
+	JNE     eight
+	TOTALS(Z0, Z1, Z2, Z3, Y0, Y1, Y2, Y3)
+	TOTALS(Z4, Z5, Z6, Z7, Y4, Y5, Y6, Y7)
+	TOTALS(Z8, Z9, Z10, Z11, Y8, Y9, Y10, Y11)
+	TOTALS(Z12, Z13, Z14, Z15, Y12, Y13, Y14, Y15)
+	VZEROUPPER
+	RET

@@ -8,7 +8,7 @@
 //
 // On amd64 processors with AVX2 and FMA the kernels are in assembly, and products
 // use AVX-512 if it is there. Elsewhere, and with the build tag purego, they are in
-// Go, which rounds differently.
+// Go. The three differ by rounding.
 package dense
 
 // HasAVX2 reports whether the assembly kernels are in use.

@@ -85,7 +85,7 @@ func withEachKernel(test func(kernel string, r *rand.Rand)) {
 	}
 }
 
-func TestAVX512ChangesNoBit(t *testing.T) {
+func TestAVX512ChangesNoBitOfMulAdd(t *testing.T) {
 	if !useAVX512 {
 		t.Skip("this processor has no AVX-512")
 	}

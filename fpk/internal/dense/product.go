@@ -54,11 +54,15 @@ func MulAddT(m, n, k int, alpha float64, a []float64, lda int, b []float64, ldb 
 			mb := min(rows, m-i)
 			for j := 0; j < n; j += 4 {
 				nb := min(4, n-j)
-				if useAVX2 {
-					dotsAVX2(mb, nb, kb, alpha, &a[i*lda+l], lda, &b[j*ldb+l], ldb, &c[i*ldc+j], ldc)
+				r := i
+				for ; useAVX512 && nb == 4 && kb >= 64 && kb%8 == 0 && r+4 <= i+mb; r += 4 {
+					dotsAVX512(kb, alpha, &a[r*lda+l], lda, &b[j*ldb+l], ldb, &c[r*ldc+j], ldc)
+				}
+				if useAVX2 && r < i+mb {
+					dotsAVX2(i+mb-r, nb, kb, alpha, &a[r*lda+l], lda, &b[j*ldb+l], ldb, &c[r*ldc+j], ldc)
 					continue
 				}
-				for r := i; r < i+mb; r++ {
+				for ; r < i+mb; r++ {
 					mulVecGo(nb, kb, alpha, b[j*ldb+l:], ldb, a[r*lda+l:], c[r*ldc+j:])
 				}
 			}

@@ -87,3 +87,8 @@ func scatterLanesAVX2(n, groups int, places *Places, x *float64, length int, lan
 
 //go:noescape
 func prefetchGroupsAVX2(n int, places *Places, x *float64)
+
+// dotsAVX512 is MulAddT for m = n = 4, and k a multiple of 8.
+//
+//go:noescape
+func dotsAVX512(k int, alpha float64, a *float64, lda int, b *float64, ldb int, c *float64, ldc int)

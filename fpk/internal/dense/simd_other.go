@@ -82,3 +82,7 @@ func scatterLanesAVX2(n, groups int, places *Places, x *float64, length int, lan
 func prefetchGroupsAVX2(n int, places *Places, x *float64) {
 	panic(absent)
 }
+
+func dotsAVX512(k int, alpha float64, a *float64, lda int, b *float64, ldb int, c *float64, ldc int) {
+	panic(absent)
+}
