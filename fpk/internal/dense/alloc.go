@@ -6,8 +6,8 @@ import (
 	"unsafe"
 )
 
-// huge is the length from which an array is sure to hold a whole huge page.
-const huge = 1 << 19
+// huge is the length from which an array is put on huge pages.
+const huge = 1 << 16
 
 // Make is make([]float64, n) for an array that will be filled. A large one is
 // put on huge pages where the system offers them, since touching it for the
@@ -16,11 +16,11 @@ func Make(n int) []float64 {
 	x := make([]float64, n)
 	if n >= huge {
 		adviseHugePages(x)
-		return x
 	}
-	// A fresh page that is read before it is written faults twice, and stops the other cores.
+	// A fresh small page that is read before it is written faults twice, and stops the other
+	// cores. A larger array is left for all cores to touch.
 	const page = 512
-	for i := 0; i < n; i += page {
+	for i := 0; i < n && n < 8*huge; i += page {
 		x[i] = 0
 	}
 	return x
@@ -29,7 +29,7 @@ func Make(n int) []float64 {
 // Raw is Make for an array that may start with any entries. Go clears memory that it
 // uses again on one core, which for a factorisation takes as long as the arithmetic.
 func Raw(n int) []float64 {
-	if n < huge/32 {
+	if n < huge/4 {
 		return make([]float64, n)
 	}
 	// A string's buffer is the only memory that Go hands out as it finds it.
@@ -59,14 +59,17 @@ func MakeContext(ctx context.Context, n int) ([]float64, error) {
 	}
 }
 
-// Arena hands out the long vectors of one run from a few large arrays, since those
-// get huge pages. Each vector keeps its whole array alive.
+// Arena hands out the long vectors of one run, first from memory that has served
+// before. Each of those keeps that whole array alive.
 type Arena struct {
-	Free []float64 // memory that is used up first
+	Free []float64
+	made int
 }
 
 // NewArena starts with at least so many entries, which vectors of length n will use up.
-func NewArena(least, n int) Arena { return Arena{Raw((least + Padded(n) - 1) / Padded(n) * Padded(n))} }
+func NewArena(least, n int) Arena {
+	return Arena{Free: Raw((least + Padded(n) - 1) / Padded(n) * Padded(n))}
+}
 
 // Take returns a vector with any entries in it.
 func (a *Arena) Take(n int) []float64 {
@@ -77,10 +80,10 @@ func (a *Arena) Take(n int) []float64 {
 
 // Borrow is Take for a vector that is used only until the next call of either.
 func (a *Arena) Borrow(n int) []float64 {
-	if n > len(a.Free) && n < huge/8 {
-		a.Free = Raw(n)
-	} else if n > len(a.Free) {
-		*a = NewArena(2*huge, n)
+	if n > len(a.Free) {
+		a.made++
+		skip := min(n/8, 104*a.made%512) &^ 7 // for the same reason as Padded
+		a.Free = Raw(skip + n)[skip:]
 	}
 	return a.Free[:n:n]
 }

@@ -1,13 +1,14 @@
 package dense
 
 import (
-	"os"
 	"syscall"
 	"unsafe"
 )
 
+// adviseHugePages includes the pages at both ends, whose rest is the heap's too.
 func adviseHugePages(x []float64) {
-	bytes := unsafe.Slice((*byte)(unsafe.Pointer(&x[0])), 8*len(x))
-	toPage := -uintptr(unsafe.Pointer(&x[0])) % uintptr(os.Getpagesize())
-	_ = syscall.Madvise(bytes[toPage:], syscall.MADV_HUGEPAGE) // only advice: a refusal changes no result
+	const page = 2 << 20
+	start := uintptr(unsafe.Pointer(&x[0]))
+	from, to := start&^(page-1), (start+8*uintptr(len(x))+page-1)&^(page-1)
+	_, _, _ = syscall.Syscall(syscall.SYS_MADVISE, from, to-from, syscall.MADV_HUGEPAGE) // only advice: a refusal changes no result
 }

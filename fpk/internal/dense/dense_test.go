@@ -298,7 +298,7 @@ func TestMakeGivesZeros(t *testing.T) {
 
 func TestRawGivesMemoryOfItsOwn(t *testing.T) {
 	var all [][]float64
-	for i, n := range []int{0, 5, huge / 32, huge + 3, huge + 3} {
+	for i, n := range []int{0, 5, huge / 8, huge + 3, huge + 3} {
 		all = append(all, Raw(n))
 		for j := range n {
 			all[i][j] = float64(i)

@@ -43,6 +43,7 @@ type shared struct {
 	basis    [][]float64
 	sketches [][]float64 // of the basis
 	spare    [][]float64 // room for points
+	rests    []float64   // for each level of the last run, the sketch of the residual, relative to the solution
 	images   []image     // those of the terms, and then for each basis vector R v and every T_k v
 }
 
@@ -253,11 +254,11 @@ func (d *shared) residuals(run *sharedRun, most int) (points [][]float64) {
 			dense.Axpy(-row[i], image.along, inside)
 		}
 		weights, points = append(append(weights, row...), inside...), append(points, d.newPoint())
-		direction := slices.Clone(run.rests[n*sketchSize:][:sketchSize])
+		direction := slices.Clone(d.rests[n*sketchSize:][:sketchSize])
 		vectors.Normalize(direction)
 		parallel.Do(steps, 512, func(lo, hi int) {
 			for n := lo; n < hi; n++ {
-				rest := run.rests[n*sketchSize:][:sketchSize]
+				rest := d.rests[n*sketchSize:][:sketchSize]
 				dense.Axpy(-dense.Dot(direction, rest), direction, rest)
 				run.errors[n] = dense.Norm(rest)
 			}

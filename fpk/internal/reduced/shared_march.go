@@ -14,8 +14,7 @@ import (
 // sharedRun is the scheme on one basis. Its path has a column for each image.
 type sharedRun struct {
 	Path
-	rests  []float64 // for each level, the sketch of the residual, relative to the solution
-	errors []float64 // the norms of those
+	errors []float64 // the norms of the rests
 	blown  bool      // the levels end early
 }
 
@@ -106,13 +105,16 @@ func (d *shared) measure(run *sharedRun, sizes []float64) {
 	for _, image := range d.images {
 		rests = append(rests, image.rest...)
 	}
-	run.rests = dense.Make(len(sizes) * sketchSize)
+	if d.rests == nil {
+		d.rests = dense.Raw(len(sizes) * sketchSize)
+	}
+	clear(d.rests)
 	parallel.Do(len(sizes), 512, func(lo, hi int) {
-		dense.MulAdd(hi-lo, sketchSize, len(d.images), 1, run.Levels[lo*run.Width:], run.Width, rests, sketchSize, run.rests[lo*sketchSize:], sketchSize)
+		dense.MulAdd(hi-lo, sketchSize, len(d.images), 1, run.Levels[lo*run.Width:], run.Width, rests, sketchSize, d.rests[lo*sketchSize:], sketchSize)
 	})
 	peak := 0.0
 	for n, size := range sizes {
-		rest := run.rests[n*sketchSize:][:sketchSize]
+		rest := d.rests[n*sketchSize:][:sketchSize]
 		if norm := dense.Norm(rest); norm > 0 {
 			size = math.Hypot(size, norm)
 			peak = max(peak, size)

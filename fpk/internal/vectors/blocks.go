@@ -21,8 +21,10 @@ func byTiles(rows int, vectors [][]float64, visit func(piece, lo, hi int, room, 
 	parallel.Do(len(vectors[0]), Stretch/2, func(from, to int) {
 		memory, size := tiles.Get().(*[]float64), (rows+len(vectors))*tileStride
 		defer tiles.Put(memory)
-		*memory = slices.Grow((*memory)[:0], size)[:size]
-		room, matrix := (*memory)[:rows*tileStride], (*memory)[rows*tileStride:]
+		if len(*memory) < size {
+			*memory = dense.Raw(2 * size)
+		}
+		room, matrix := (*memory)[:rows*tileStride], (*memory)[rows*tileStride:size]
 		for lo := from; lo < to; lo += tile {
 			hi := min(lo+tile, to)
 			for i, v := range vectors {
