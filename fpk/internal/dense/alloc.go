@@ -4,6 +4,8 @@ import (
 	"context"
 	"strings"
 	"unsafe"
+
+	"github.com/fpklab/fpklab/internal/util/parallel"
 )
 
 // huge is the length from which an array is put on huge pages.
@@ -78,14 +80,37 @@ func (a *Arena) Take(n int) []float64 {
 	return x
 }
 
-// Borrow is Take for a vector that is used only until the next call of either.
+// TakeMany is Take for several vectors. The cores share out the first touch of new ones.
+func (a *Arena) TakeMany(count, n int) [][]float64 {
+	xs := make([][]float64, 0, count)
+	for len(xs) < count && (n <= len(a.Free) || n < huge) {
+		xs = append(xs, a.Take(n))
+	}
+	rest := xs[len(xs):count]
+	parallel.Do(len(rest), 2, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			rest[i] = staggered(a.made+i, n)
+			rest[i][n-1] = 0
+		}
+	})
+	a.made += len(rest)
+	return xs[:count]
+}
+
+// Borrow is Take for a vector that is used only until the next call of any of these.
 func (a *Arena) Borrow(n int) []float64 {
 	if n > len(a.Free) {
+		a.Free = staggered(a.made, n)
 		a.made++
-		skip := min(n/8, 104*a.made%512) &^ 7 // for the same reason as Padded
-		a.Free = Raw(skip + n)[skip:]
 	}
 	return a.Free[:n:n]
+}
+
+// staggered starts each of a series of vectors at another place in a page, for the same
+// reason as Padded.
+func staggered(i, n int) []float64 {
+	skip := min(n/8, 104*i%512) &^ 7
+	return Raw(skip + n)[skip:]
 }
 
 // Padded returns the distance at which long vectors that are read side by side do not

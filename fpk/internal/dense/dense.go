@@ -1,7 +1,7 @@
 // Package dense has the kernels of dense linear algebra in which the solver
 // spends its time.
 //
-// Matrices are row-major: entry (i, j) of a is a[i*lda+j]. Every function is
+// Matrices are row-major: entry (i, j) of a is a[i*lda+j]. Every kernel is
 // serial, makes no garbage, and is meant for tiny and skinny shapes as much as
 // for large ones. A result must not overlap an operand. A slice too short for
 // its shape is a panic.

@@ -331,3 +331,16 @@ func TestArenaGivesEachVectorItsOwnMemory(t *testing.T) {
 		t.Error("the free memory was not used")
 	}
 }
+
+func TestTakeManyGivesEachVectorItsOwnMemory(t *testing.T) {
+	a := NewArena(2*huge, huge)
+	all := append(a.TakeMany(7, huge), a.Take(huge))
+	for i, x := range all {
+		x[0], x[huge-1] = float64(i), float64(i)
+	}
+	for i, x := range all {
+		if len(x) != huge || x[0] != float64(i) || x[huge-1] != float64(i) {
+			t.Errorf("vector %d of %d was overwritten", i, len(all))
+		}
+	}
+}

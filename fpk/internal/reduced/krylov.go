@@ -49,9 +49,9 @@ func newTerm(start []float64, in clock.Signal) *term {
 
 // extend takes one Arnoldi step for each of the terms.
 func extend(ctx context.Context, s *Solver, terms []*term) error {
-	xs, bs := make([][]float64, len(terms)), make([][]float64, len(terms))
+	xs, bs := s.newStates(len(terms)), make([][]float64, len(terms))
 	for i, t := range terms {
-		xs[i], bs[i] = s.NewState(), t.basis[len(t.states)]
+		bs[i] = t.basis[len(t.states)]
 	}
 	if err := s.Solve(ctx, xs, bs, false); err != nil {
 		return err

@@ -134,40 +134,41 @@ func (d *shared) start(ctx context.Context) (first [][]float64, err error) {
 	if d.Conserved != nil { // with which the small system conserves that quantity
 		first = append(first, append(slices.Clone(d.Conserved), make([]float64, d.PointSize-d.Size)...))
 	}
-	var states, lifts, resolved, loads [][]float64
+	var lifts, loads [][]float64
 	for _, t := range d.Terms {
-		x := t.Vector
 		if t.Kind.Constrains() {
-			lifts = append(lifts, x)
+			lifts = append(lifts, t.Vector)
 		} else {
-			x = d.solver.NewState()
-			resolved, loads = append(resolved, x), append(loads, t.Vector)
+			loads = append(loads, t.Vector)
 		}
-		states = append(states, x)
 	}
+	resolved := d.solver.newStates(len(loads))
 	if err := cmp.Or(d.solver.resolve(ctx, resolved, loads), d.solver.lift(ctx, lifts)); err != nil {
 		return nil, err
 	}
 	if d.PointSize == d.Size {
 		d.spare = loads
 	}
-	for _, x := range states {
-		d.add(x)
+	for _, t := range d.Terms {
+		if t.Kind.Constrains() {
+			d.add(t.Vector)
+		} else {
+			d.add(resolved[0])
+			resolved = resolved[1:]
+		}
 	}
-	for _, image := range d.images[:min(len(d.images), 2)] {
-		first = append(first, d.newPoint())
-		copy(first[len(first)-1], image.point)
+	copies := d.newPoints(min(len(d.images), 2))
+	for i, point := range copies {
+		copy(point, d.images[i].point)
 	}
-	return first, nil
+	return append(first, copies...), nil
 }
 
-// newPoint returns room for one, with any entries in it.
-func (d *shared) newPoint() (point []float64) {
-	if len(d.spare) == 0 {
-		return d.solver.resolvent.Memory().Take(d.PointSize)
-	}
-	point, d.spare = d.spare[0], d.spare[1:]
-	return point
+// newPoints returns room for some, with any entries in it.
+func (d *shared) newPoints(count int) (points [][]float64) {
+	used := min(count, len(d.spare))
+	points, d.spare = d.spare[:used], d.spare[used:]
+	return slices.Concat(points, d.solver.resolvent.Memory().TakeMany(count-used, d.PointSize))
 }
 
 // add makes an image of a state.
@@ -192,16 +193,15 @@ func (d *shared) extend(ctx context.Context, points [][]float64) error {
 	if len(fresh) == 0 || len(d.basis) > d.MaxBasis || count > d.Budget || d.checkMemory(1, count) != nil {
 		return sampling.ErrIrreducible
 	}
-	var resolved, loads, lifts [][]float64
-	for _, v := range fresh {
-		resolved, loads = append(resolved, d.solver.NewState()), append(loads, v[:d.Size])
-		for _, shape := range d.shapes {
-			x := d.solver.NewState()
+	resolved, lifts, loads := d.solver.newStates(len(fresh)), d.solver.newStates(len(fresh)*len(d.shapes)), make([][]float64, len(fresh))
+	parallel.Do(len(fresh), 1, func(i, _ int) {
+		loads[i] = fresh[i][:d.Size]
+		for k, shape := range d.shapes {
+			x := lifts[i*len(d.shapes)+k]
 			clear(x)
-			d.Act(shape.Vector, v, x)
-			lifts = append(lifts, x)
+			d.Act(shape.Vector, fresh[i], x)
 		}
-	}
+	})
 	if err := cmp.Or(d.solver.resolve(ctx, resolved, loads), d.solver.lift(ctx, lifts)); err != nil {
 		return err
 	}
@@ -244,7 +244,8 @@ func (d *shared) residuals(run *sharedRun, most int) (points [][]float64) {
 	const weakest = 1e-3 // that joins the worst, relative to it
 	steps := len(run.errors)
 	var weights []float64
-	for worst := slices.Max(run.errors); len(points) < most; {
+	count := 0
+	for worst := slices.Max(run.errors); count < most; count++ {
 		n := slices.Index(run.errors, slices.Max(run.errors))
 		if n < 0 || run.errors[n] <= max(weakest*worst, d.Tolerance/4) {
 			break
@@ -253,7 +254,7 @@ func (d *shared) residuals(run *sharedRun, most int) (points [][]float64) {
 		for i, image := range d.images {
 			dense.Axpy(-row[i], image.along, inside)
 		}
-		weights, points = append(append(weights, row...), inside...), append(points, d.newPoint())
+		weights = append(append(weights, row...), inside...)
 		direction := slices.Clone(d.rests[n*sketchSize:][:sketchSize])
 		vectors.Normalize(direction)
 		parallel.Do(steps, 512, func(lo, hi int) {
@@ -268,6 +269,7 @@ func (d *shared) residuals(run *sharedRun, most int) (points [][]float64) {
 	for i, image := range d.images {
 		all[i] = image.point
 	}
+	points = d.newPoints(count)
 	vectors.Combinations(weights, append(all, d.basis...), points)
 	return points
 }

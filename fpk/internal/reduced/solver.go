@@ -67,6 +67,11 @@ func NewSolver(ctx context.Context, sys System, shift float64) (*Solver, error) 
 // NewState returns room for a state, with any entries in it.
 func (s *Solver) NewState() []float64 { return s.resolvent.Memory().Take(s.StateSize) }
 
+// newStates is NewState for several.
+func (s *Solver) newStates(count int) [][]float64 {
+	return s.resolvent.Memory().TakeMany(count, s.StateSize)
+}
+
 // Mass returns the conserved quantity.
 func (s *Solver) Mass(x []float64) float64 { return dense.Dot(s.Conserved, x) }
 

@@ -117,9 +117,9 @@ func separate(ctx context.Context, in Input, sample func(Input) (separated, func
 // the samples of the sketch holds for it too. Anything rough that the sketch saw is
 // part of some pivot, so it reports whether those are smooth.
 func (s separated) fillIn(ctx context.Context, in Input, rule func(i int) []clock.Node) (bool, error) {
-	var memory dense.Arena
+	room := new(dense.Arena).TakeMany(len(s.pivots), in.Size)
 	for k, pivot := range s.pivots {
-		nodes, v, earlier := rule(pivot), memory.Take(in.Size), make([]float64, k)
+		nodes, v, earlier := rule(pivot), room[k], make([]float64, k)
 		if in.Smooth != nil {
 			latest := slices.MaxFunc(nodes, func(a, b clock.Node) int { return cmp.Compare(a.T, b.T) })
 			if smooth, err := in.Smooth(ctx, latest.T, v); !smooth || err != nil {
