@@ -25,6 +25,15 @@ var (
 // share runs work on the calling goroutine and on up to so many others, and returns when
 // none is running it. A helper that comes too late is not waited for.
 func share(helpers int, work func()) {
+	if helpers > 0 && !clockRuns() {
+		var group sync.WaitGroup
+		for range helpers {
+			group.Go(work)
+		}
+		work()
+		group.Wait()
+		return
+	}
 	j := &job{work: work}
 	for range helpers {
 		if claim() {
@@ -37,6 +46,13 @@ func share(helpers int, work func()) {
 	if !spin(j.inside.TryLock) {
 		j.inside.Lock()
 	}
+}
+
+// clockRuns is false in a bubble of testing/synctest, whose clock has no monotonic
+// reading. Nothing may wait there for time to pass, nor hand work to the outside.
+func clockRuns() bool {
+	now := time.Now()
+	return now != now.Round(0)
 }
 
 // claim takes one from the count of the lingering, if it can.
@@ -81,12 +97,14 @@ func (j *job) join() bool {
 
 // spin reports whether done becomes true while it is worth waiting. Other goroutines go first.
 func spin(done func() bool) bool {
-	for start := time.Now(); time.Since(start) < linger; runtime.Gosched() {
+	const rounds = 200 // take longer than that, unless the clock stands still
+	for i, start := 0, time.Now(); i < rounds && time.Since(start) < linger; i++ {
 		for range 1000 {
 			if done() {
 				return true
 			}
 		}
+		runtime.Gosched()
 	}
 	return false
 }

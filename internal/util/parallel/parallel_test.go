@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 )
 
@@ -75,4 +76,24 @@ func TestEveryPieceIsDoneOnceBeforeALoopReturns(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestLoopsStayInsideASynctestBubble(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
+	for range 50 {
+		Do(8, 1, func(int, int) { runtime.Gosched() }) // which leaves helpers lingering
+		synctest.Test(t, func(t *testing.T) {
+			done := make(chan int, 8) // to use it from outside is fatal
+			Do(8, 1, func(i, _ int) {
+				time.Sleep(time.Second)
+				done <- i
+			})
+			if synctest.Wait(); clockRuns() || len(done) != 8 {
+				t.Errorf("%d pieces were done, and clockRuns is %v", len(done), clockRuns())
+			}
+		})
+	}
+	if !clockRuns() {
+		t.Error("the real clock is taken for a bubble's")
+	}
 }
