@@ -163,8 +163,7 @@ func (s *stepper) step(ctx context.Context, n int) ([]float64, error) {
 	if err := s.factor(ctx, n); err != nil {
 		return nil, err
 	}
-	x := s.solver.NewState()
-	clear(x)
+	x := dense.Make(s.StateSize) // not from the solver, whose workspace it would keep alive
 	preset, err := s.gather(ctx, n, x)
 	if err != nil {
 		return nil, err

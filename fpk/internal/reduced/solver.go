@@ -51,7 +51,7 @@ func NewSolver(ctx context.Context, sys System, shift float64) (*Solver, error) 
 	}
 	s := &Solver{System: sys, shift: shift, resolvent: r}
 	if sys.Conserved != nil {
-		s.unit = s.NewState()
+		s.unit = s.newStates(1)[0]
 		s.Solves++
 		if err := r.Solve(ctx, [][]float64{s.unit}, [][]float64{sys.Conserved}, false); err != nil {
 			return nil, err
@@ -64,10 +64,7 @@ func NewSolver(ctx context.Context, sys System, shift float64) (*Solver, error) 
 	return s, nil
 }
 
-// NewState returns room for a state, with any entries in it.
-func (s *Solver) NewState() []float64 { return s.resolvent.Memory().Take(s.StateSize) }
-
-// newStates is NewState for several.
+// newStates returns room for so many, with any entries in it.
 func (s *Solver) newStates(count int) [][]float64 {
 	return s.resolvent.Memory().TakeMany(count, s.StateSize)
 }
